@@ -1,0 +1,29 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { findShipped, shippedFile, type NamedSpec } from "./catalogue";
+import { collectLayers, fileThatSets, mergeLayers } from "./inheritance";
+import { readJson } from "./input/json-file";
+import { refuseProblems, schemaProblems } from "./input/validate";
+import { SpecSchema, type Spec } from "./schema";
+import { senseProblems } from "./sense";
+
+const looksLikeFile = (name: string): boolean => /[\\/]|\.json$/i.test(name);
+
+export const isSpecFile = (name: string): boolean => looksLikeFile(name) || (name.includes(".") && existsSync(name));
+
+/** Reads a spec file with all that it extends, validates it and checks that it makes sense. */
+export function loadSpecFile(file: string): Spec {
+  const layers = collectLayers(file, readJson, (name, from) =>
+    looksLikeFile(name) ? join(dirname(from), name) : shippedFile(name, from),
+  );
+  const merged = mergeLayers(layers);
+  const fileOf = (path: string): string => fileThatSets(layers, path);
+  refuseProblems(schemaProblems(SpecSchema, merged), fileOf);
+  refuseProblems(senseProblems(merged as Spec), fileOf);
+  return merged as Spec;
+}
+
+/** Loads what `--part` names: an id, a part name, an ordering code or a file. */
+export function loadSpec(name: string): NamedSpec {
+  return isSpecFile(name) ? { spec: loadSpecFile(name) } : findShipped(name);
+}
