@@ -4,9 +4,10 @@ import { EXIT_CODES } from "../reports/verdict";
 import { InputError, messageOf } from "../specs/input/input-error";
 import { programVersion } from "../specs/package-root";
 import { addParts } from "./commands/parts";
+import { addSpec } from "./commands/spec";
 
 // Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [addParts];
+const COMMANDS = [addParts, addSpec];
 
 function buildProgram(): Command {
   const program = new Command("at45")

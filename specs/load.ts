@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { findShipped, shippedFile, type NamedSpec } from "./catalogue";
+import { findShipped, partFiles, shippedFile, type NamedSpec } from "./catalogue";
 import { collectLayers, fileThatSets, mergeLayers } from "./inheritance";
 import { readJson } from "./input/json-file";
 import { refuseProblems, schemaProblems } from "./input/validate";
@@ -26,4 +26,10 @@ export function loadSpecFile(file: string): Spec {
 /** Loads what `--part` names: an id, a part name, an ordering code or a file. */
 export function loadSpec(name: string): NamedSpec {
   return isSpecFile(name) ? { spec: loadSpecFile(name) } : findShipped(name);
+}
+
+/** Loads what `name` names, or every shipped spec, with the checks that a shipped spec otherwise skips. */
+export function checkSpecs(name?: string): Spec[] {
+  if (name === undefined) return [...partFiles.values()].map(loadSpecFile);
+  return [loadSpecFile(isSpecFile(name) ? name : shippedFile(findShipped(name).spec.id, name))];
 }

@@ -1,0 +1,54 @@
+import type { Command } from "commander";
+import { colour, examples, printJson } from "../output";
+
+const SUBCOMMANDS = [addCheck, addShow];
+
+export function addSpec(program: Command): void {
+  const spec = program
+    .command("spec")
+    .description("check or read a datasheet's spec")
+    .addHelpText("after", examples("at45 spec show at45db041d"));
+  for (const add of SUBCOMMANDS) add(spec);
+}
+
+const WHICH = "a part id, name, ordering code or spec file; by default, every shipped spec";
+
+function addCheck(spec: Command): void {
+  spec
+    .command("check")
+    .description("validate a spec and check that it makes sense")
+    .argument("[part]", WHICH)
+    .option("--json", "print JSON")
+    .addHelpText("after", examples("at45 spec check", "at45 spec check ./my-part.json"))
+    .action(async (name: string | undefined, { json }: { json?: boolean }) => {
+      const { checkSpecs } = await import("../../specs/load");
+      const { listRequirements, specDigest } = await import("../../specs/requirements");
+      const results = checkSpecs(name).map((it) => ({
+        id: it.id,
+        commands: Object.keys(it.commands).length,
+        requirements: listRequirements(it).length,
+        digest: specDigest(it),
+      }));
+      if (json) return printJson(results);
+      for (const { id, commands, requirements } of results) {
+        console.log(`${colour.green("valid")}  ${id}: ${commands} commands, ${requirements} requirements`);
+      }
+    });
+}
+
+function addShow(spec: Command): void {
+  spec
+    .command("show")
+    .description("print a spec as tables, with all that it inherits")
+    .argument("[part]", WHICH)
+    .option("--json", "print JSON: for one part, a complete spec file")
+    .addHelpText("after", examples("at45 spec show at45db322f", "at45 spec show AT45DB041D-SU --json"))
+    .action(async (name: string | undefined, { json }: { json?: boolean }) => {
+      const { loadSpec } = await import("../../specs/load");
+      const { shippedSpecs } = await import("../../specs/catalogue");
+      const { specTables } = await import("../spec-tables");
+      const specs = name === undefined ? shippedSpecs() : [loadSpec(name).spec];
+      if (json) return printJson(name === undefined ? specs : specs[0]);
+      console.log(specs.map(specTables).join("\n\n\n"));
+    });
+}

@@ -1,0 +1,22 @@
+/** Writes the JSON Schema of each file format from the source of its TypeScript type: `npm run schemas`. */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { RunRecordSchema } from "../reports/record";
+import { RigFileSchema } from "../rigs/rig-file";
+import { SpecFileSchema } from "../specs/file-schema";
+import { packageRoot } from "../specs/package-root";
+
+const FORMATS: [file: string, title: string, schema: object][] = [
+  ["specs/spec.schema.json", "AT45 spec file", SpecFileSchema],
+  ["rigs/rig.schema.json", "AT45 rig file", RigFileSchema],
+  ["reports/run.schema.json", "AT45 run record", RunRecordSchema],
+];
+
+export const SCHEMA_FILES = FORMATS.map(([file, title, schema]) => ({
+  file,
+  text: JSON.stringify({ $schema: "https://json-schema.org/draft/2020-12/schema", title, ...schema }),
+}));
+
+if (require.main === module) {
+  for (const { file, text } of SCHEMA_FILES) writeFileSync(join(packageRoot, file), text);
+}
