@@ -23,6 +23,7 @@ export interface Layout {
   page: number;
   byte: number;
   dontCare: number;
+  reserved: number;
 }
 
 export const lastPageOf = ({ firstPage, pages }: Extent): number => firstPage + pages - 1;
@@ -57,7 +58,7 @@ export function listSectors(spec: Spec): Sector[] {
 export function parseLayout(text: string): Layout {
   const letters = [...text.replaceAll(" ", "")];
   const mask = (role: string): number => letters.reduce((bits, letter) => (bits << 1) | Number(letter === role), 0);
-  return { page: mask("P"), byte: mask("B"), dontCare: mask("x") };
+  return { page: mask("P"), byte: mask("B"), dontCare: mask("x"), reserved: mask("r") };
 }
 
 /** The positions of a mask's set bits, lowest first. */

@@ -138,7 +138,12 @@ export const SpecSchema = closed({
     revision: text,
     date: Type.String({ pattern: "^\\d{4}(-\\d\\d)?$", description: "Write the year, or year and month: 2007-03." }),
   }),
-  identity: closed({ section, jedecId: Optional(hex) }),
+  identity: closed({
+    section,
+    jedecId: Optional(hex),
+    floatsAfter: Optional(Type.Boolean({ description: "Whether SO is promised to float after the last ID byte." })),
+  }),
+  opcodes: closed({ section }, "Where the datasheet lists its commands."),
   geometry: Geometry,
   pins: byId(closed({ name: text, section, pulledUp: Optional(Type.Boolean()) })),
   grades: byId(closed({ section, vccMin: Type.Number(), vccMax: Type.Number() })),

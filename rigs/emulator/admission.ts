@@ -27,7 +27,7 @@ function tooSoon(die: Die, command: Command, recovery: Power["recovery"], atUs: 
 
 const awake: Rule = (die, command, { selectedAtUs }) => {
   const { mode, recovery, writeDelay } = die.power;
-  if (mode === "deep" && command.operation === "wake") return "obeyed";
+  if (mode === "deep" && command.operation === "wake") return tooSoon(die, command, recovery, selectedAtUs) ?? "obeyed";
   if (mode !== "standby" || die.pins.inReset) return "ignored";
   const writesCells = command.busy !== undefined && command.operation !== "transfer" && command.operation !== "compare";
   return (

@@ -30,7 +30,7 @@ export class Decoder {
     // Any byte may wake a sleeping chip, and asking for an ID is how a host finds out that there is none.
     if (power.mode === "standby" && header[0] !== PROBE.id) {
       const message = `${hexBytes(header.subarray(0, length))} is not a command of the ${part.spec.name}.`;
-      this.die.violate("unknown-opcode", message, part.command("status-read").section);
+      this.die.violate("unknown-opcode", message, part.spec.opcodes.section);
     }
     return "unknown";
   }
@@ -41,26 +41,19 @@ export class Decoder {
 
   request(command: Command, header: Uint8Array, mode: SpiMode): Request {
     if (!command.address) return { command, page: 0, byte: 0, mode };
-    const { page, byte } = this.die.geometry.decode(command.address, addressBits(command, header));
+    const { geometry } = this.die;
+    const bits = addressBits(command, header);
+    if (bits & geometry.layout(command.address).reserved) {
+      this.die.violate("reserved-bits", `${command.label} set a reserved address bit.`, command.section);
+    }
+    const { page, byte } = geometry.decode(command.address, bits);
     return { command, page, byte, mode };
   }
 
   open(request: Request): Transaction {
     const { die } = this;
     const { command } = request;
-    if (request.byte >= die.geometry.pageSize) {
-      // Until data comes, a rewrite's byte bits are don't-care bits.
-      if (command.operation !== "rewrite") {
-        die.violate(
-          "byte-address",
-          `${command.label} addressed byte ${request.byte}, past the end of the page.`,
-          command.section,
-        );
-      }
-      if (command.risk === "read") return undefinedOutput(die);
-      const [noise] = die.undefine(new Uint8Array(1));
-      request = { ...request, byte: noise % die.geometry.pageSize };
-    }
+    if (request.byte >= die.geometry.pageSize) return pastPageEnd(die, request);
     const transaction = HANDLERS[command.operation](die, request);
     return command.legacy && request.mode === 0 && die.traits.legacyReadsLag
       ? oneClockLate(transaction, die.traits.undriven)
@@ -71,6 +64,29 @@ export class Decoder {
   actsOffByteBoundary(command: Command): boolean {
     return !command.needsByteBoundary && this.die.traits.actsOffByteBoundary;
   }
+}
+
+/** A read gives undefined data, and a write lands anywhere in the page. */
+function pastPageEnd(die: Die, request: Request): Transaction {
+  const { command, byte } = request;
+  let reported = false;
+  const report = (): void => {
+    const message = `${command.label} addressed byte ${byte}, past the end of the page.`;
+    if (!reported) die.violate("byte-address", message, command.section);
+    reported = true;
+  };
+  // Until data comes, a rewrite's byte bits are don't-care bits.
+  if (command.operation !== "rewrite") report();
+  if (command.risk === "read") return undefinedOutput(die);
+  const [noise] = die.undefine(new Uint8Array(1));
+  const { input, finish } = HANDLERS[command.operation](die, { ...request, byte: noise % die.geometry.pageSize });
+  return {
+    finish,
+    input(bytes) {
+      report();
+      input?.(bytes);
+    },
+  };
 }
 
 function oneClockLate({ output, live }: Transaction, undriven: number): Transaction {

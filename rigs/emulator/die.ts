@@ -86,7 +86,8 @@ export class Die {
     if (geometry === this.geometry) return;
     this.geometry = geometry;
     this.loseBuffers();
-    if (!this.traits.pageSizeChangeKeepsData) this.array.spoil({ firstPage: 0, pages: geometry.pages });
+    if (this.traits.pageSizeChangeKeepsData) return;
+    for (const sector of geometry.sectors) if (!this.registers.isLocked(sector)) this.array.spoil(sector);
   }
 
   violate(kind: string, message: string, section: string): void {

@@ -1,48 +1,31 @@
-import { loadSpec } from "../../specs/load";
-import { Part } from "../../specs/part";
 import { NO_DATA, type ControlPin, type Lines, type Violation } from "../rig";
 import { VirtualClock, type Clock } from "./clock";
 import { Die } from "./die";
 import { Frame, type BusSettings, type LineLevels } from "./frame";
-import { applyHistory, type History } from "./history";
-import { defaultTraits, type Traits } from "./traits";
+import { applyHistory } from "./history";
+import { checkNumber, partFor, traitsFor, type EmulatorOptions } from "./options";
 
-export interface EmulatorOptions extends History, Partial<Traits> {
-  /** A part id, name, ordering code or spec file. */
-  part: string | Part;
-  pageSize?: number;
-  seed?: number;
-  /** By default, a virtual clock that only the bus advances. */
-  clock?: Clock;
-}
+export type { EmulatorOptions };
 
-function toPart(part: string | Part): Part {
-  if (typeof part !== "string") return part;
-  const { spec, orderingCode } = loadSpec(part);
-  return new Part(spec, { orderingCode });
-}
+/** Without a clock of the caller's, the bus has to pass the time, or a driver would poll for ever. */
+const DEFAULT_CLOCK_HZ = 1e6;
 
 /** An AT45 chip, seen from its pins. It starts powered, idle and past its power-up delays. */
 export class Emulator {
   /** @internal The inside of the chip, for faults and trace replay. */
   readonly die: Die;
   private readonly clock: Clock;
+  private readonly clockHz?: number;
   private frame?: Frame;
 
   constructor(options: EmulatorOptions) {
-    const part = toPart(options.part);
-    const traits = Object.entries(defaultTraits(part)).map(([name, value]) => [
-      name,
-      options[name as keyof Traits] ?? value,
-    ]);
-    this.clock = options.clock ?? new VirtualClock();
-    this.die = new Die(
-      part,
-      part.geometry(options.pageSize),
-      Object.fromEntries(traits) as Traits,
-      options.seed ?? 1,
-      this.clock,
-    );
+    const { clock, clockHz = clock ? undefined : DEFAULT_CLOCK_HZ, seed = 1 } = options;
+    const part = partFor(options);
+    checkNumber("seed", seed, 0);
+    if (clockHz !== undefined) checkNumber("clockHz", clockHz, 1);
+    this.clock = clock ?? new VirtualClock();
+    this.clockHz = clockHz;
+    this.die = new Die(part, part.geometry(options.pageSize), traitsFor(part, options), seed, this.clock);
     applyHistory(this.die, options);
   }
 
@@ -65,24 +48,31 @@ export class Emulator {
     return this.current.timeline.nextUs;
   }
 
+  /** Lets time pass, as a driver's delay does. A clock that runs by itself is not affected. */
+  delay(us: number): void {
+    checkNumber("A delay", us, 0);
+    this.clock.advance?.(us);
+  }
+
   /** One whole frame: sends `send`, then clocks in `receive` bytes and returns them. */
   transfer(send: ArrayLike<number>, receive = 0, bus: BusSettings = {}): Uint8Array {
     this.select(bus);
-    this.exchange(send instanceof Uint8Array ? send : Uint8Array.from(send));
+    this.exchange(send);
     const received = receive > 0 ? this.exchange(new Uint8Array(receive)) : NO_DATA;
     this.deselect();
     return received;
   }
 
   /** CS falls. */
-  select(bus: BusSettings = {}): void {
-    this.frame ??= new Frame(this.current, this.clock, bus);
+  select({ mode, clockHz = this.clockHz }: BusSettings = {}): void {
+    this.frame ??= new Frame(this.current, this.clock, { mode, clockHz });
   }
 
   /** Shifts bytes in, and returns the bytes that were shifted out meanwhile. */
-  exchange(sent: Uint8Array, lines: Lines = 1): Uint8Array {
+  exchange(sent: ArrayLike<number>, lines: Lines = 1): Uint8Array {
     const { undriven } = this.current.traits;
-    return this.frame?.exchange(sent, lines) ?? new Uint8Array(sent.length).fill(undriven);
+    const bytes = sent instanceof Uint8Array ? sent : Uint8Array.from(sent);
+    return this.frame?.exchange(bytes, lines) ?? new Uint8Array(sent.length).fill(undriven);
   }
 
   /** Shifts only the top `bits` bits of a byte. */

@@ -33,6 +33,8 @@ export class Frame {
   private transaction?: Transaction;
   private lines: Lines = 1;
   private started = false;
+  /** The time that the bits so far take at `clockHz`, whether or not the clock lets the bus advance it. */
+  private clockedUs = 0;
   private dataClocks = 0;
   private bitsIn = 0;
   private byteIn = 0;
@@ -116,8 +118,8 @@ export class Frame {
   end(): void {
     const { die, command } = this;
     // A host that gives no clock rate leaves the pulse's width unknown, so it is taken as long enough.
-    const untimed = this.started && this.clockHz === undefined && die.timeline.nowUs === this.selectedAtUs;
-    die.power.csWasLow(untimed ? Infinity : die.timeline.nowUs - this.selectedAtUs, true);
+    const lowUs = Math.max(die.timeline.nowUs - this.selectedAtUs, this.clockedUs);
+    die.power.csWasLow(lowUs === 0 && this.clockHz === undefined ? Infinity : lowUs, true);
     if (command && (this.bitsIn === 0 || die.decoder.actsOffByteBoundary(command))) this.transaction?.finish?.();
   }
 
@@ -130,7 +132,11 @@ export class Frame {
     if (!this.started) this.die.power.csWasLow(this.die.timeline.nowUs - this.selectedAtUs, false);
     this.started = true;
     if (this.transaction) this.dataClocks += clocks;
-    if (this.clockHz) this.clock.advance?.((clocks * 1e6) / this.clockHz);
+    if (this.clockHz) {
+      const us = (clocks * 1e6) / this.clockHz;
+      this.clockedUs += us;
+      this.clock.advance?.(us);
+    }
     this.die.timeline.catchUp();
   }
 

@@ -29,19 +29,24 @@ export function applyHistory(die: Die, history: History): void {
       );
     }
     for (let page = 0; page < geometry.pages; page++) array.page(page).set(geometry.pageIn(image, page));
+  } else if (die.traits.lastPageWritten && part.spec.factoryState.lastPageMayBeWritten) {
+    new Random(die.seed, "contents").fill(array.page(geometry.pages - 1));
   }
   const sector = (name: string): Sector => {
     const found = geometry.sectors.find((candidate) => candidate.name === name);
     if (!found || !part.spec.registers) throw new InputError(`${part.id} has no sector "${name}" to protect or lock.`);
     return found;
   };
+  if (history.protectedSectors) registers.protection.fill(0);
   for (const { registerByte, registerMask } of (history.protectedSectors ?? []).map(sector)) {
     registers.protection[registerByte] |= registerMask;
   }
   for (const name of history.lockedSectors ?? []) registers.lock(sector(name));
   registers.softwareProtection = Boolean(history.protectionEnabled && part.find("protection-enable"));
   registers.frozen = Boolean(history.lockdownFrozen && part.find("freeze"));
-  registers.quadEnabled = Boolean(history.quadEnabled && part.find("quad-enable"));
+  registers.quadEnabled = Boolean(
+    (history.quadEnabled ?? part.spec.factoryState.quadEnabled) && part.find("quad-enable"),
+  );
   if (securityData) registers.securityUser.set(securityData.subarray(0, registers.securityUser.length));
   registers.securityProgrammed = securityData !== undefined;
 }

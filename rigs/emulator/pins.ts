@@ -44,7 +44,7 @@ export class Pins {
       if (!die.timeline.hasReached(resetLowSinceUs + die.part.duration("tRST").longestUs)) {
         die.violate("short-reset", "RESET rose before tRST had passed.", die.part.spec.parameters.tRST.section);
       }
-      if (die.power.recovery?.symbol !== "tVCSL") die.power.recovery = die.power.recover("tREC");
+      die.power.leaveReset();
     }
   }
 }

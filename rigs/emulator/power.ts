@@ -28,7 +28,8 @@ export class Power {
   sleep(mode: "deep" | "ultra-deep"): void {
     const { die } = this;
     die.timeline.cancel(this.entering);
-    this.entering = die.timeline.after(die.timeFor(mode === "deep" ? "tEDPD" : "tEUDPD"), () => {
+    this.recovery = this.recover(mode === "deep" ? "tEDPD" : "tEUDPD");
+    this.entering = die.timeline.after(this.recovery.takesUs, () => {
       this.mode = mode;
       if (mode === "ultra-deep") die.loseBuffers();
       die.loseUnpromisedState();
@@ -46,12 +47,20 @@ export class Power {
   csWasLow(lowUs: number, rising: boolean): void {
     const { die } = this;
     if (this.mode !== "ultra-deep") return;
-    if (rising && lowUs >= die.timeFor("tCSLU")) {
+    if (rising && die.timeline.hasReached(die.timeFor("tCSLU"), lowUs)) {
       this.mode = "standby";
       this.recovery = this.recover("tXUDPD");
     } else if (!rising && die.part.hasRule("ultra-deep-exit-by-hold") && lowUs > 0) {
-      if (die.timeline.hasReached(die.timeFor("tXUDPD"), lowUs)) this.mode = "standby";
+      if (die.timeline.hasReached(die.timeFor("tXUDPD"), lowUs)) [this.mode, this.recovery] = ["standby", undefined];
     }
+  }
+
+  /** RESET has risen. That does not shorten a delay that is still running, such as the one after power-up. */
+  leaveReset(): void {
+    const { recovery, die } = this;
+    const endOf = ({ symbol, sinceUs }: Recovery): number => sinceUs + die.part.duration(symbol).longestUs;
+    const afterReset = this.recover("tREC");
+    if (!recovery || endOf(recovery) < endOf(afterReset)) this.recovery = afterReset;
   }
 
   switchOff(): void {

@@ -21,7 +21,7 @@ export class Registers {
     const { sectorBytes = 0, securityUserBytes = 0, securityFactoryBytes = 0 } = die.part.spec.registers ?? {};
     const inUse = (die.geometry.sectors.at(-1)?.registerByte ?? 0) + 1;
     const length = die.traits.shortRegisters ? Math.min(inUse, sectorBytes) : sectorBytes;
-    this.protection = new Uint8Array(length);
+    this.protection = filled(length, parseInt(die.part.spec.factoryState.protectionByte ?? "00", 16));
     this.lockdown = new Uint8Array(length);
     this.security = filled(securityUserBytes + securityFactoryBytes, ERASED);
     this.securityUser = this.security.subarray(0, securityUserBytes);

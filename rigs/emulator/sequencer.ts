@@ -1,5 +1,5 @@
 import { ERASES, type Command, type SuspendState } from "../../specs/command";
-import type { Extent } from "../../specs/geometry";
+import { lastPageOf, type Extent } from "../../specs/geometry";
 import type { Timer } from "./clock";
 import type { Die } from "./die";
 
@@ -8,14 +8,18 @@ export interface Job {
   command: Command;
   /** The pages that it changes. */
   extent?: Extent;
+  /** The same for Chip Erase, which leaves gaps. */
+  sectors?: Extent[];
   /** The parameter that sets its time, if not the command's own. */
   symbol?: string;
   /** A cap on its time, for an operation that does less than the most that the command can. */
   atMostUs?: number;
   complete(): void;
-  /** Leaves undefined what it was changing besides `extent`, if it is cut short. */
+  /** Leaves undefined what it was changing besides those pages, if it is cut short. */
   spoil?(): void;
 }
+
+const extentsOf = ({ extent, sectors = [] }: Job): Extent[] => (extent ? [extent] : sectors);
 
 interface Paused {
   job: Job;
@@ -90,7 +94,7 @@ export class Sequencer {
   abort(): boolean {
     const jobs = [...this.suspended.splice(0).map(({ job }) => job), ...(this.running ? [this.running] : [])];
     for (const job of jobs) {
-      if (job.extent) this.die.array.spoil(job.extent);
+      for (const extent of extentsOf(job)) this.die.array.spoil(extent);
       job.spoil?.();
     }
     this.die.timeline.cancel(this.end);
@@ -102,12 +106,10 @@ export class Sequencer {
 
   /** Whether `page` shares a sector with a suspended job. Sectors 0a and 0b count as one. */
   inSuspendedSector(page: number): boolean {
+    if (this.suspended.length === 0) return false;
     const sectorNumber = (of: number): number => this.die.geometry.sectorOf(of).registerByte;
-    return this.suspended.some(
-      ({ job: { extent } }) =>
-        extent &&
-        sectorNumber(page) >= sectorNumber(extent.firstPage) &&
-        sectorNumber(page) <= sectorNumber(extent.firstPage + extent.pages - 1),
-    );
+    const shares = (extent: Extent): boolean =>
+      sectorNumber(page) >= sectorNumber(extent.firstPage) && sectorNumber(page) <= sectorNumber(lastPageOf(extent));
+    return this.suspended.some(({ job }) => extentsOf(job).some(shares));
   }
 }

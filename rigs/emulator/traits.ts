@@ -31,6 +31,12 @@ export interface Traits {
   builtInEraseSuspendsAsErase: boolean;
   /** Whether this is one of the units on which the Chip Erase erratum bites. */
   chipEraseErratum: boolean;
+  /** Whether programming cells that are not erased clears other bits too, and sets EPE. */
+  unerasedProgramFails: boolean;
+  /** Whether the ID starts again after its last byte, on a part that does not promise that SO floats. */
+  idRepeats: boolean;
+  /** Whether the factory left data in the last page, on a part that warns of it. */
+  lastPageWritten: boolean;
 }
 
 export function defaultTraits(part: Part): Traits {
@@ -50,6 +56,9 @@ export function defaultTraits(part: Part): Traits {
     partMarkProtects: true,
     builtInEraseSuspendsAsErase: false,
     chipEraseErratum: false,
+    unerasedProgramFails: false,
+    idRepeats: false,
+    lastPageWritten: false,
   };
 }
 

@@ -1,6 +1,6 @@
 import { pagesChangedBy, type Command } from "../../../specs/command";
 import { pagesOf, type Extent } from "../../../specs/geometry";
-import { ERASED, filled, sameBytes, writeRing } from "../../bytes";
+import { ERASED, filled, isErased, readRing, sameBytes, writeRing } from "../../bytes";
 import type { Die } from "../die";
 import type { Handler, Request, Transaction } from "../transaction";
 import { sensePage } from "./reads";
@@ -34,6 +34,20 @@ function eraseAndProgram(die: Die, { command, page }: Request): boolean {
   return die.array.program(page, die.buffer(command.buffer)) && erased;
 }
 
+/** Programs without erasing first. `cells` are those that the host should have erased. */
+function startProgram(die: Die, request: Request, data: Uint8Array, cells: Uint8Array, atMostUs?: number): void {
+  const { command, page } = request;
+  const unerased = !isErased(cells) && !die.refuses(command, page);
+  if (unerased) die.violate("not-erased", `${command.label} came before page ${page} was erased.`, command.section);
+  const program = (): boolean => {
+    const programmed = die.array.program(page, data);
+    if (!unerased || !die.traits.unerasedProgramFails) return programmed;
+    die.array.program(page, die.undefine(new Uint8Array(data.length)));
+    return false;
+  };
+  startChange(die, request, program, atMostUs);
+}
+
 function intoRing(ring: Uint8Array, at: number): NonNullable<Transaction["input"]> {
   return (bytes) => void (at = writeRing(ring, at, bytes));
 }
@@ -53,13 +67,12 @@ function chipErase(die: Die, command: Command): void {
   }
   // Protection is judged once, at the start.
   const sectors = die.geometry.sectors.filter((sector) => !die.refuses(command, sector.firstPage));
-  const spoil = (): void => sectors.forEach((sector) => die.array.spoil(sector));
   const complete = (): void => {
     die.status.operationFailed = sectors.filter((sector) => !eraseAll(die, sector)).length > 0;
     if (!erratum || !die.traits.chipEraseErratum) return;
     for (const page of sectors.flatMap(pagesOf)) if (page % 3 === 0) die.array.spoil({ firstPage: page, pages: 1 });
   };
-  die.sequencer.start({ command, complete, spoil });
+  die.sequencer.start({ command, sectors, complete });
 }
 
 export const programEraseHandlers = {
@@ -68,7 +81,7 @@ export const programEraseHandlers = {
   "erase-program": (die, request) => ({ finish: () => startChange(die, request, () => eraseAndProgram(die, request)) }),
 
   program: (die, request) => ({
-    finish: () => startChange(die, request, () => die.array.program(request.page, die.buffer(request.command.buffer))),
+    finish: () => startProgram(die, request, die.buffer(request.command.buffer), die.array.page(request.page)),
   }),
 
   "write-erase-program": (die, request) => ({
@@ -87,7 +100,11 @@ export const programEraseHandlers = {
         intoBuffer(bytes);
         count += bytes.length;
       },
-      finish: () => startChange(die, request, () => die.array.program(request.page, data), count * die.timeFor("tBP")),
+      finish() {
+        const cells = new Uint8Array(Math.min(count, data.length));
+        readRing(die.array.page(request.page), request.byte, cells);
+        startProgram(die, request, data, cells, count * die.timeFor("tBP"));
+      },
     };
   },
 

@@ -55,7 +55,10 @@ export const readHandlers = {
   "protection-read": storedRegister("protection"),
   "lockdown-read": storedRegister("lockdown"),
   "security-read": storedRegister("security"),
-  "id-read": (die) => once(die.part.jedecId ?? new Uint8Array(0), (rest) => rest.fill(die.traits.undriven)),
+  "id-read"({ part: { jedecId = new Uint8Array(0), spec }, traits }) {
+    const repeats = traits.idRepeats && jedecId.length > 0 && !spec.identity.floatsAfter;
+    return repeats ? ring(jedecId, 0) : once(jedecId, (rest) => rest.fill(traits.undriven));
+  },
   "config-read": (die) => repeating(die, die.part.configuration),
   "status-read"(die) {
     const transaction = repeating(die, die.part.status);

@@ -19,11 +19,14 @@ function programRegister(die: Die, command: Command, register: Uint8Array, start
   };
 }
 
+/** Programs one setting. If that is cut short, it may or may not have taken. */
 const selfTimed =
-  (complete: (die: Die, request: Request) => void): Handler =>
-  (die, request) => ({
-    finish: () => die.sequencer.start({ command: request.command, complete: () => complete(die, request) }),
-  });
+  (program: (die: Die, request: Request) => void): Handler =>
+  (die, request) => {
+    const complete = (): void => program(die, request);
+    const spoil = (): void => (die.undefine(new Uint8Array(1))[0] & 1 ? complete() : undefined);
+    return { finish: () => die.sequencer.start({ command: request.command, complete, spoil }) };
+  };
 
 const setPageSize = (binary: boolean): Handler =>
   selfTimed((die) => {
