@@ -3,11 +3,12 @@ import { Command, CommanderError } from "commander";
 import { EXIT_CODES } from "../reports/verdict";
 import { InputError, messageOf } from "../specs/input/input-error";
 import { programVersion } from "../specs/package-root";
+import { addEmulate } from "./commands/emulate";
 import { addParts } from "./commands/parts";
 import { addSpec } from "./commands/spec";
 
 // Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [addParts, addSpec];
+const COMMANDS = [addParts, addSpec, addEmulate];
 
 function buildProgram(): Command {
   const program = new Command("at45")

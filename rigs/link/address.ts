@@ -21,7 +21,10 @@ export function parseHostPort(text: string): TcpAddress {
 
 /** `tcp://host:port`, or a serial port with an optional `:baud`. */
 export function parseLinkAddress(text: string): TcpAddress | SerialAddress {
-  if (text.startsWith("tcp://")) return parseHostPort(text.slice("tcp://".length));
+  return text.startsWith("tcp://") ? parseHostPort(text.slice("tcp://".length)) : parseSerialAddress(text);
+}
+
+export function parseSerialAddress(text: string): SerialAddress {
   const [, path, baud] = /^(.*?)(?::(\d+))?$/.exec(text) ?? [];
   if (!path || path.includes("://")) {
     throw new InputError(`"${text}" is neither a serial port, such as /dev/ttyACM0 or COM3, nor tcp://host:port.`);
