@@ -4,11 +4,12 @@ import { EXIT_CODES } from "../reports/verdict";
 import { InputError, messageOf } from "../specs/input/input-error";
 import { programVersion } from "../specs/package-root";
 import { addEmulate } from "./commands/emulate";
+import { addFaults } from "./commands/faults";
 import { addParts } from "./commands/parts";
 import { addSpec } from "./commands/spec";
 
 // Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [addParts, addSpec, addEmulate];
+const COMMANDS = [addParts, addSpec, addEmulate, addFaults];
 
 function buildProgram(): Command {
   const program = new Command("at45")
