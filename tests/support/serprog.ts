@@ -1,13 +1,14 @@
 import { connect, createServer, type AddressInfo, type Socket } from "node:net";
 import { Emulator, VirtualClock, type EmulatorOptions } from "../../rigs/emulator";
 import { parseHostPort } from "../../rigs/link/address";
+import { openRigs } from "../../rigs/open/open-rig";
 import { Random } from "../../rigs/random";
 import { serveSerial, serveTcp, type Bench } from "../../rigs/serprog/server/serve";
 import { startAt45 } from "./cli";
 import { ptyPair } from "./tools";
 
 const closers: (() => unknown)[] = [];
-export const closeAfterAll = (close: () => unknown) => void closers.push(close);
+const closeAfterAll = (close: () => unknown) => void closers.push(close);
 
 afterAll(async () => {
   for (const close of closers.reverse()) await close();
@@ -26,6 +27,12 @@ export async function emulatedBench({ serial, firmware, latencyUs, ...options }:
   server.ended.catch(() => {});
   closeAfterAll(server.close);
   return { chip, clock, mistakes, server, pty, link: `serprog:${pty?.near ?? `tcp://${server.address}`}` };
+}
+
+export async function openRig(link: string, maxClockHz?: number) {
+  const [rig] = await openRigs({ link, maxClockHz });
+  closeAfterAll(() => rig.close());
+  return rig;
 }
 
 /** `at45 emulate` on a free loopback port. */
