@@ -88,6 +88,7 @@ describe("at45 emulate", () => {
     ["--listen 0 --page-size 512", "use 264 or 256"],
     ["--listen 0 --image package.json", "holds 540672"],
     ["--listen 0 --firmware pico-frok", "Did you mean pico-fork?"],
+    ["--listen 0 --fault no-such-fault", 'Unknown fault "no-such-fault"'],
     ["--listen 0 --seed 1.5", "whole number"],
   ])("refuses %j", async (flags, message) => {
     const { code, stderr } = await at45("emulate", "--part", "at45db041d", ...flags.split(" ").filter(Boolean));

@@ -9,6 +9,7 @@ interface Flags {
   pageSize?: number;
   timing: "typical" | "max" | "instant";
   image?: string;
+  fault?: string[];
   seed: number;
   firmware?: string;
   latency?: number;
@@ -27,6 +28,7 @@ export function addEmulate(program: Command): void {
     .option("--page-size <bytes>", "page size at the start (default: as the part ships)", wholeNumber(1, 1 << 16))
     .addOption(new Option("--timing <kind>", "busy times").choices(["typical", "max", "instant"]).default("typical"))
     .option("--image <file>", "raw contents at the start (default: blank)")
+    .option("--fault <name...>", 'give the chip a defect from "at45 faults"')
     .option("--seed <n>", "seed of the serial number and of undefined data", wholeNumber(0, 2 ** 32 - 1), 1)
     .option("--firmware <name>", "imitate pico-serprog, pico-fork, stm32-vserprog, frser-duino or esp32-serprog")
     .option("--latency <ms>", "time added to every round trip", wholeNumber(0, MAX_LATENCY_MS))
@@ -44,6 +46,7 @@ async function emulate({ part, pageSize, timing, seed, ...flags }: Flags): Promi
   const { InputError } = await import("../../specs/input/input-error");
   const { MEBIBYTE, readBytes } = await import("../../specs/input/text-file");
   const { Emulator, VirtualClock } = await import("../../rigs/emulator");
+  const { injectFaults } = await import("../../rigs/faults");
   const { parseHostPort, parseSerialAddress } = await import("../../rigs/link/address");
   const { firmwareNamed } = await import("../../rigs/serprog/server/firmware");
   const { serveSerial, serveTcp } = await import("../../rigs/serprog/server/serve");
@@ -54,6 +57,7 @@ async function emulate({ part, pageSize, timing, seed, ...flags }: Flags): Promi
   const image = flags.image === undefined ? undefined : readBytes(flags.image, MAX_IMAGE_MEBIBYTES * MEBIBYTE);
   const clock = new VirtualClock();
   const chip = new Emulator({ part, pageSize, timing, seed, image, clock });
+  injectFaults(chip, flags.fault ?? []);
   const told = new Set<string>();
   const bench = {
     chip,
