@@ -16,6 +16,8 @@ function filesIn(folder: string): Map<string, string> {
 export const partFiles = filesIn("parts");
 const shippedFiles = new Map([...filesIn("families"), ...partFiles]);
 
+export const isShipped = (file: string): boolean => shippedFiles.get(basename(file, ".json")) === file;
+
 /** The file of a shipped part or family, for the `extends` of the file `from`. */
 export function shippedFile(name: string, from: string): string {
   const file = shippedFiles.get(name);

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { findShipped, partFiles, shippedFile, type NamedSpec } from "./catalogue";
+import { basename, dirname, isAbsolute, join } from "node:path";
+import { findShipped, isShipped, partFiles, shippedFile, type NamedSpec } from "./catalogue";
 import { collectLayers, fileThatSets, mergeLayers } from "./inheritance";
 import { readJson } from "./input/json-file";
 import { refuseProblems, schemaProblems } from "./input/validate";
@@ -13,11 +13,16 @@ export const isSpecFile = (name: string): boolean => looksLikeFile(name) || (nam
 
 /** Reads a spec file with all that it extends, validates it and checks that it makes sense. */
 export function loadSpecFile(file: string): Spec {
-  const layers = collectLayers(file, readJson, (name, from) =>
-    looksLikeFile(name) ? join(dirname(from), name) : shippedFile(name, from),
-  );
+  const layers = collectLayers(file, readJson, (name, from) => {
+    if (!looksLikeFile(name)) return shippedFile(name, from);
+    return isAbsolute(name) ? name : join(dirname(from), name);
+  });
   const merged = mergeLayers(layers);
-  const fileOf = (path: string): string => fileThatSets(layers, path);
+  const fileOf = (path: string): string => {
+    const setter = fileThatSets(layers, path);
+    // What a user inherits from a shipped file is overridden in their own.
+    return isShipped(setter) && !isShipped(file) ? `${file} (inherited from ${basename(setter, ".json")})` : setter;
+  };
   refuseProblems(schemaProblems(SpecSchema, merged), fileOf);
   refuseProblems(senseProblems(merged as Spec), fileOf);
   return merged as Spec;

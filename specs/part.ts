@@ -160,7 +160,8 @@ export class Part {
 
 function settleConditions(spec: Spec, { vcc = DEFAULT_VCC, cycles, dateCode, ...options }: PartOptions): Conditions {
   const grades = Object.keys(spec.grades);
-  const grade = options.grade ?? spec.orderingCodes[options.orderingCode ?? ""]?.grade ?? grades[0];
+  const usual = grades.includes("standard") ? "standard" : grades[0];
+  const grade = options.grade ?? spec.orderingCodes[options.orderingCode ?? ""]?.grade ?? usual;
   if (!grades.includes(grade)) throw new InputError(`${spec.id} has no grade "${grade}": use ${grades.join(" or ")}.`);
   const { vccMin, vccMax } = spec.grades[grade];
   if (!(vcc >= vccMin && vcc <= vccMax)) {

@@ -12,17 +12,19 @@ const OPERATIONS = [
 ] as const;
 
 const { Optional } = Type;
-const text = Type.String({ minLength: 1, maxLength: 2000 });
+/** Control characters in a spec's text would reach terminals and reports. */
+const ONE_LINE = { minLength: 1, maxLength: 2000, pattern: "^[^\\x00-\\x1f\\x7f-\\x9f]*$" };
+const text = Type.String({ ...ONE_LINE, description: "Write one line of plain text." });
 const count = (maximum: number, minimum = 1): ReturnType<typeof Type.Integer> => Type.Integer({ minimum, maximum });
 const byId = <T extends TSchema>(item: T): TRecord<TString, T> =>
   Type.Record(Type.String({ pattern: "^[A-Za-z0-9][A-Za-z0-9.+-]*$" }), item, { additionalProperties: false });
 
 const section = Type.String({
-  minLength: 1,
+  ...ONE_LINE,
   description: "Where the datasheet says it, or @name of an entry in sections.",
 });
 const instrument = Optional(
-  Type.String({ minLength: 1, description: "Why no rig can check this: what it would take." }),
+  Type.String({ ...ONE_LINE, description: "Why no rig can check this: what it would take." }),
 );
 const hex = Type.String({
   pattern: "^[0-9A-F]{2}( [0-9A-F]{2}){0,7}$",

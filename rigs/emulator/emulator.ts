@@ -4,11 +4,14 @@ import { Die } from "./die";
 import { Frame, type BusSettings, type LineLevels } from "./frame";
 import { applyHistory } from "./history";
 import { checkNumber, partFor, traitsFor, type EmulatorOptions } from "./options";
+import { Scratch } from "./scratch";
 
 export type { EmulatorOptions };
 
 /** Without a clock of the caller's, the bus has to pass the time, or a driver would poll for ever. */
 const DEFAULT_CLOCK_HZ = 1e6;
+
+const asBytes = (bytes: ArrayLike<number>): Uint8Array => (bytes instanceof Uint8Array ? bytes : new Uint8Array(bytes));
 
 /** An AT45 chip, seen from its pins. It starts powered, idle and past its power-up delays. */
 export class Emulator {
@@ -16,6 +19,8 @@ export class Emulator {
   readonly die: Die;
   private readonly clock: Clock;
   private readonly clockHz?: number;
+  private readonly spare = new Scratch();
+  private readonly zeros = new Scratch();
   private frame?: Frame;
 
   constructor(options: EmulatorOptions) {
@@ -56,23 +61,22 @@ export class Emulator {
 
   /** One whole frame: sends `send`, then clocks in `receive` bytes and returns them. */
   transfer(send: ArrayLike<number>, receive = 0, bus: BusSettings = {}): Uint8Array {
-    this.select(bus);
-    this.exchange(send);
-    const received = receive > 0 ? this.exchange(new Uint8Array(receive)) : NO_DATA;
+    const frame = this.open(bus);
+    frame.exchange(asBytes(send), 1, this.spare.take(send.length));
+    const received = receive > 0 ? frame.exchange(this.zeros.take(receive), 1) : NO_DATA;
     this.deselect();
     return received;
   }
 
   /** CS falls. */
-  select({ mode, clockHz = this.clockHz }: BusSettings = {}): void {
-    this.frame ??= new Frame(this.current, this.clock, { mode, clockHz });
+  select(bus: BusSettings = {}): void {
+    this.open(bus);
   }
 
   /** Shifts bytes in, and returns the bytes that were shifted out meanwhile. */
   exchange(sent: ArrayLike<number>, lines: Lines = 1): Uint8Array {
     const { undriven } = this.current.traits;
-    const bytes = sent instanceof Uint8Array ? sent : Uint8Array.from(sent);
-    return this.frame?.exchange(bytes, lines) ?? new Uint8Array(sent.length).fill(undriven);
+    return this.frame?.exchange(asBytes(sent), lines) ?? new Uint8Array(sent.length).fill(undriven);
   }
 
   /** Shifts only the top `bits` bits of a byte. */
@@ -120,6 +124,11 @@ export class Emulator {
     const image = new Uint8Array(geometry.bytes);
     for (let page = 0; page < geometry.pages; page++) image.set(array.read(page), page * geometry.pageSize);
     return image;
+  }
+
+  private open({ mode, clockHz = this.clockHz }: BusSettings): Frame {
+    const die = this.current;
+    return (this.frame ??= new Frame(die, this.clock, { mode, clockHz }));
   }
 
   private get current(): Die {

@@ -51,9 +51,9 @@ export class Frame {
     this.selectedAtUs = die.timeline.nowUs;
   }
 
-  /** Shifts whole bytes both ways on `lines` lines. */
-  exchange(sent: Uint8Array, lines: Lines): Uint8Array {
-    const received = new Uint8Array(sent.length).fill(this.die.traits.undriven);
+  /** Shifts whole bytes both ways on `lines` lines. What comes out goes into `received`, which is as long as `sent`. */
+  exchange(sent: Uint8Array, lines: Lines, received: Uint8Array = new Uint8Array(sent.length)): Uint8Array {
+    received.fill(this.die.traits.undriven);
     for (let at = 0; at < sent.length;) {
       const { transaction } = this;
       if (this.bitsIn > 0 || this.byteOut !== undefined || lines !== this.lines) {

@@ -34,9 +34,11 @@ function checkSyntax(file: string, text: string): void {
         if (keys.has(key)) refuse(line, column, `"${key}" is given twice`);
         keys.add(key);
       },
-      onError(code, _offset, _length, line, column) {
+      onError(code, offset, length, line, column) {
         const cause = printParseErrorCode(code).replace(/(?<=.)[A-Z]/g, " $&");
-        refuse(line, column, `not valid JSON: ${cause.toLowerCase()}`);
+        const found =
+          cause === "Invalid Symbol" ? ` ${JSON.stringify(text.slice(offset, offset + Math.min(length, 20)))}` : "";
+        refuse(line, column, `not valid JSON: ${cause.toLowerCase()}${found}`);
       },
     },
     { disallowComments: true },

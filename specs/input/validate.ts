@@ -30,8 +30,10 @@ export function schemaProblems(schema: TSchema, value: unknown): Problem[] {
   return validate(value) ? [] : (validate.errors ?? []).map(describe);
 }
 
+const quoted = (value: unknown): string => JSON.stringify(value).slice(0, 60);
+
 function describe({ keyword, instancePath: path, params, message, data, parentSchema }: ErrorObject): Problem {
-  const found = typeof data === "object" && data !== null ? "" : `, not ${JSON.stringify(data).slice(0, 60)}`;
+  const found = typeof data === "object" && data !== null ? "" : `, not ${quoted(data)}`;
   const { properties = {}, description } = parentSchema as { properties?: object; description?: string };
   switch (keyword) {
     case "required":
@@ -45,7 +47,7 @@ function describe({ keyword, instancePath: path, params, message, data, parentSc
     case "const":
       return { path, cause: `must be ${JSON.stringify(params.allowedValue)}${found}` };
     case "pattern":
-      return { path, cause: description ? `is malformed: "${String(data)}". ${description}` : `${message}${found}` };
+      return { path, cause: description ? `is malformed: ${quoted(data)}. ${description}` : `${message}${found}` };
     default:
       return { path, cause: `${message}${found}` };
   }
