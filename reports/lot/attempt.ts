@@ -114,3 +114,9 @@ function timingsOf(cases: CaseRecord[], timerResolution: number): Timing[] {
   }
   return [...slowest.values()];
 }
+
+export function describeAttempt({ failures, problem }: Attempt): string {
+  if (failures.length > 0)
+    return `failed ${failures[0].id}${failures.length > 1 ? ` and ${failures.length - 1} more` : ""}`;
+  return problem === undefined ? "passed" : `no verdict: ${problem}`;
+}

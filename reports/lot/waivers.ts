@@ -1,0 +1,32 @@
+import picomatch from "picomatch";
+import { WRONG_PART } from "./attempt";
+import type { Waiver } from "./plan";
+
+export const dayOf = (date: Date): string =>
+  [date.getFullYear(), date.getMonth() + 1, date.getDate()].map((part) => String(part).padStart(2, "0")).join("-");
+
+/** A plan's waivers as they stand on one day. */
+export class Waivers {
+  private readonly matchers: ((id: string) => boolean)[];
+
+  constructor(
+    readonly all: Waiver[],
+    private readonly today: string,
+  ) {
+    // A leading ! would otherwise waive everything but the case named.
+    this.matchers = all.map(({ cases }) => picomatch(cases, { nonegate: true, noextglob: true }));
+  }
+
+  hasExpired({ expires }: Waiver): boolean {
+    return expires < this.today;
+  }
+
+  /** Every waiver that names a failure, expired or not. */
+  naming(id: string): Waiver[] {
+    return id === WRONG_PART ? [] : this.all.filter((_, at) => this.matchers[at](id));
+  }
+
+  excuses(id: string): boolean {
+    return this.naming(id).some((waiver) => !this.hasExpired(waiver));
+  }
+}
