@@ -1,6 +1,9 @@
 /** Writes the JSON Schema of each file format from the source of its TypeScript type: `npm run schemas`. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { LotFileSchema, UnitFileSchema } from "../reports/lot/folder";
+import { LotPlanSchema } from "../reports/lot/plan";
+import { LotSummarySchema } from "../reports/lot/summary";
 import { RunRecordSchema } from "../reports/record";
 import { RigFileSchema } from "../rigs/rig-file";
 import { SpecFileSchema } from "../specs/file-schema";
@@ -10,6 +13,10 @@ const FORMATS: [file: string, title: string, schema: object][] = [
   ["specs/spec.schema.json", "AT45 spec file", SpecFileSchema],
   ["rigs/rig.schema.json", "AT45 rig file", RigFileSchema],
   ["reports/run.schema.json", "AT45 run record", RunRecordSchema],
+  ["reports/lot/plan.schema.json", "AT45 lot plan", LotPlanSchema],
+  ["reports/lot/lot.schema.json", "AT45 lot folder", LotFileSchema],
+  ["reports/lot/unit.schema.json", "AT45 test of a unit", UnitFileSchema],
+  ["reports/lot/summary.schema.json", "AT45 lot summary", LotSummarySchema],
 ];
 
 export const SCHEMA_FILES = FORMATS.map(([file, title, schema]) => ({

@@ -13,7 +13,7 @@ table { border-collapse: collapse; width: 100%; }
 .data th, .data td { padding: .2rem .5rem; border-bottom: 1px solid #e3e7ed; text-align: left; vertical-align: top; }
 .data th { background: #f1f3f7; }
 .data .number { text-align: right; font-variant-numeric: tabular-nums; }
-.data .long, dd, h1, li { overflow-wrap: anywhere; }
+.long, dd, h1, li { overflow-wrap: anywhere; }
 .data tr, figure, .box { break-inside: avoid; }
 .banner { background: #ffe08a; border: 1px solid #9a7400; padding: .3rem; margin: .4rem 0; text-align: center; font-weight: 700; }
 .box { border: 2px solid; border-radius: 6px; padding: .6rem 1rem; }

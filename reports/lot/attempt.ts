@@ -1,7 +1,7 @@
 /** One test of one chip, reduced from its record to what a lot's reports need. */
 import type { CaseRecord, CaseStatus, ChipRecord, FailingBits, RunRecord, TargetRecord } from "../record";
 import { coverageOf } from "../verdict";
-import type { StoredRun, UnitFile } from "./folder";
+import { owesRestore, type StoredRun, type UnitFile } from "./folder";
 
 /** Stands for a chip that is not the part named, which fails without any case. It cannot be waived. */
 export const WRONG_PART = "wrong-part";
@@ -42,6 +42,9 @@ export interface Attempt extends UnitFile {
   pageSize?: number;
   /** Whether the chip may still hold test data. */
   unrestored: boolean;
+  /** Whether putting it back was tried to the end, and the chip would not take its data. */
+  restoreFailed: boolean;
+  specDigest?: string;
   durationMs: number;
 }
 
@@ -56,7 +59,7 @@ function shared(text: string): string {
 export function toAttempt({ folder, unit, record }: StoredRun): Attempt {
   const target = record?.targets.at(0);
   const cases = target?.cases ?? [];
-  const problem = problemOf(record, target);
+  const problem = unit.problem ?? problemOf(record, target);
   const { covered, testable } = target ? coverageOf(target) : { covered: 0, testable: 0 };
   const observed = cases.flatMap(({ id, observations = {} }) =>
     Object.entries(observations).map(([name, value]) => [shared(`${id}: ${name}`), value] as const),
@@ -75,7 +78,9 @@ export function toAttempt({ folder, unit, record }: StoredRun): Attempt {
     coverage: testable > 0 ? (100 * covered) / testable : 0,
     chip: target?.chip,
     pageSize: target?.pageSize,
-    unrestored: target?.restore !== undefined && target.restore.status !== "restored",
+    unrestored: owesRestore(folder),
+    restoreFailed: target?.restore?.status === "incomplete",
+    specDigest: target?.specDigest,
     durationMs: Math.max(0, Date.parse(record?.endedAt ?? "") - Date.parse(record?.startedAt ?? "")) || 0,
   };
 }

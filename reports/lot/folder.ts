@@ -6,6 +6,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { Type, type Static } from "@sinclair/typebox";
 import { InputError, withFile } from "../../specs/input/input-error";
+import { readJson } from "../../specs/input/json-file";
 import { MEBIBYTE } from "../../specs/input/text-file";
 import { closed, readValidJson, schemaProblems } from "../../specs/input/validate";
 import { readRunRecord, RunRecordSchema, type RunRecord } from "../record";
@@ -46,6 +47,8 @@ export const UnitFileSchema = closed({
   station: text,
   socket: text,
   emulated: Type.Boolean(),
+  /** Why the test could not even begin. There is no record then. */
+  problem: Optional(text),
   startedAt: Type.String({ pattern: "^\\d{4}-\\d\\d-\\d\\dT[\\d:.]+Z$" }),
 });
 
@@ -89,6 +92,13 @@ export function* storedRuns(lotFolder: string): Generator<StoredRun> {
     const record = existsSync(recordFile) ? readRecordQuickly(recordFile) : undefined;
     if (record || existsSync(unitFile)) yield { folder, unit: readValidJson(unitFile, UnitFileSchema), record };
   }
+}
+
+/** Whether a test left a backup that has not been put back, by the test itself or by `at45 restore` since. */
+export function owesRestore(runFolder: string): boolean {
+  const [image, settings] = [join(runFolder, "backup.bin"), join(runFolder, "backup.json")];
+  if (!existsSync(image) || !existsSync(settings)) return false;
+  return (readJson(settings) as { restored?: unknown } | null)?.restored !== true;
 }
 
 /** A record as we wrote it needs only the native parser. The careful reader takes any other, or says what is wrong. */

@@ -1,6 +1,7 @@
 /** The plan file: what the lot is, how it is judged, and where it is tested. */
 import { Type, type Static, type TArray, type TString } from "@sinclair/typebox";
-import { closed, oneOf } from "../../specs/input/validate";
+import { readJson } from "../../specs/input/json-file";
+import { closed, oneOf, refuseProblems, schemaProblems, type Problem } from "../../specs/input/validate";
 import { PROFILES } from "../record";
 
 export const MOST_UNITS = 10_000;
@@ -74,3 +75,21 @@ export const LotPlanSchema = closed({
 
 export type LotPlan = Static<typeof LotPlanSchema>;
 export type Waiver = Static<typeof Waiver>;
+
+const isRealDay = (day: string): boolean => new Date(day).toJSON()?.startsWith(day) === true;
+
+function senseProblems({ waivers = [], allow }: LotPlan): Problem[] {
+  const problems = waivers.flatMap(({ expires }, at) =>
+    isRealDay(expires) ? [] : { path: `/waivers/${at}/expires`, cause: `is not a day of the calendar: ${expires}` },
+  );
+  if (allow.length > 0 && !allow.includes("write")) problems.push({ path: "/allow", cause: 'needs "write" as well' });
+  return problems;
+}
+
+export function checkedPlan(value: unknown, file: string): LotPlan {
+  refuseProblems(schemaProblems(LotPlanSchema, value), () => file);
+  refuseProblems(senseProblems(value as LotPlan), () => file);
+  return value as LotPlan;
+}
+
+export const readPlan = (file: string): LotPlan => checkedPlan(readJson(file), file);

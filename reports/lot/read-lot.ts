@@ -1,4 +1,5 @@
 /** Merges lot folders into one lot. */
+import { basename, resolve } from "node:path";
 import { InputError } from "../../specs/input/input-error";
 import { toAttempt, type Attempt } from "./attempt";
 import { lotFileIn, readLotFile, storedRuns, type LotFile } from "./folder";
@@ -42,6 +43,28 @@ export function readAttempts(folders: string[]): Attempt[] {
   return folders.length > 1 ? attempts.sort((a, b) => Date.parse(a.startedAt) - Date.parse(b.startedAt)) : attempts;
 }
 
+/** Every station counts from 1, so a label that is taken twice gets its folder's name. */
+function labelApart(units: Unit[]): void {
+  const uses = new Map<string, number>();
+  for (const { label } of units) uses.set(label, (uses.get(label) ?? 0) + 1);
+  const given = new Set<string>();
+  for (const unit of units) {
+    const folder = basename(resolve(unit.attempts[0].folder, "..", ".."));
+    const label = uses.get(unit.label) === 1 ? unit.label : `${unit.label} (${folder})`;
+    unit.label = label;
+    for (let copy = 2; given.has(unit.label); copy++) unit.label = `${label} #${copy}`;
+    given.add(unit.label);
+  }
+}
+
+/** Which waivers hold is not for the order of the folders to decide. */
+export function refuseOtherWaivers(folders: string[]): void {
+  const waivers = folders.map((folder) => JSON.stringify(readLotFile(folder).plan.waivers ?? []));
+  const odd = waivers.findIndex((list) => list !== waivers[0]);
+  if (odd < 0) return;
+  throw new InputError(`${folders[odd]} has other waivers than ${folders[0]}. Say which hold with --plan FILE.`);
+}
+
 /** The plan is that of the first folder. */
 export function readLot(folders: string[]): Lot {
   const files = folders.map(readLotFile);
@@ -55,6 +78,7 @@ export function readLot(folders: string[]): Lot {
   }
   const roster = new Roster();
   for (const attempt of attempts) roster.add(attempt);
+  labelApart(roster.units);
   const isEmulated = attempts.length > 0 ? emulated !== undefined : files[0].plan.rigs.includes("emulator");
   return { ...files[0], folders, emulated: isEmulated, units: roster.units };
 }

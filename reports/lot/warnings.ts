@@ -14,6 +14,7 @@ export function warningsOf(lot: Lot, units: JudgedUnit[], summary: Omit<LotSumma
   };
   const incapable = timings.filter(({ cpk }) => cpk !== undefined && cpk < CPK_FLOOR).map(({ parameter }) => parameter);
   const outliers = new Set(timings.flatMap((timing) => timing.outliers));
+  const digests = new Set(units.flatMap(({ attempts }) => attempts.flatMap(({ specDigest }) => specDigest ?? [])));
   const soldAsNew = lot.plan.soldAsNew ?? true;
   return [
     about(
@@ -30,7 +31,7 @@ export function warningsOf(lot: Lot, units: JudgedUnit[], summary: Omit<LotSumma
       (names) => `Retest ${names}: the test was cut short, which does not count against the lot.`,
     ),
     about(
-      ({ attempts }) => attempts.at(-1)?.unrestored,
+      ({ attempts }) => attempts.some(({ unrestored }) => unrestored),
       (names) => `Test data may remain in ${names}. Each backup is in the unit's folder under runs/.`,
     ),
     about(
@@ -51,6 +52,7 @@ export function warningsOf(lot: Lot, units: JudgedUnit[], summary: Omit<LotSumma
     counts.sampled > sampleSize &&
       counts.failed > 0 &&
       `More units were tested than the sample of ${sampleSize}. All count, against the same accept number.`,
+    digests.size > 1 && `The spec changed while the lot was being tested: the records name ${digests.size} versions.`,
     !lot.device.hasSerial && `The ${lot.device.name} has no factory serial, so a chip tested twice would count twice.`,
     !soldAsNew && "The parts were not sold as new, so there were no intake checks.",
     lot.plan.requiredCoverage === 0 &&
