@@ -32,6 +32,10 @@ export class Pipeline {
     private readonly bufferBytes: number,
   ) {}
 
+  get hasUnreadReply(): boolean {
+    return this.link.available > 0;
+  }
+
   /** Nothing is sent until the next `settle`, so that commands share a packet. */
   queue(request: Uint8Array, replyLength: number, workUs = 0): Exchange {
     const exchange = { request, replyLength, workUs, sentUs: 0, arrivedUs: Infinity, reply: NO_DATA };

@@ -42,7 +42,7 @@ export class TimedBus {
   private busTotalUs = 0;
 
   constructor(
-    private readonly pipeline: Pipeline,
+    readonly pipeline: Pipeline,
     readonly programmer: Programmer,
   ) {}
 

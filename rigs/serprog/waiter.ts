@@ -7,8 +7,11 @@ import { endOf, type BusFrame, type TimedBus } from "./timed-bus";
 const STREAM_BYTE_US = 8;
 const SHORTEST_POLL_US = 120;
 const LONGEST_POLL_US = 3000;
-/** Past the expected time, a poll lasts this share of the time so far, which bounds the overshoot. */
-const POLL_SHARE = 0.01;
+/** Past the expected time, a poll lasts this share of the excess so far, which bounds the overshoot. */
+const POLL_SHARE = 0.02;
+const WAITS_REMEMBERED = 4;
+/** A lower bound falls short of the true time by about this much. */
+const MARGIN = { times: 1.01, us: 6 * STREAM_BYTE_US };
 /** So that one damaged status still leaves two good ones in a row. */
 const FEWEST_STATUSES = 4;
 const MOST_POLLS_IN_FLIGHT = 16;
@@ -23,8 +26,8 @@ interface Poll {
  * replies travel, and those left over when "ready" arrives have run out by the time that the next command gets there.
  */
 export class Waiter {
-  /** How long each kind of wait streamed last time, by its typical time. Chips repeat themselves closely. */
-  private readonly tookUs = new Map<number, number>();
+  /** How long the last few waits of each typical time took. Long polls cover the shortest, and short ones the rest. */
+  private readonly tookUs = new Map<number, number[]>();
 
   constructor(private readonly bus: TimedBus) {}
 
@@ -32,25 +35,30 @@ export class Waiter {
   async wait(step: Wait, latestTransfer?: BusFrame): Promise<() => StepResult> {
     const { bus } = this;
     const { roundTripUs } = bus.programmer.speed;
-    const expectedUs = this.tookUs.get(step.typicalUs) ?? step.typicalUs / 2;
+    const history = this.tookUs.get(step.typicalUs) ?? [];
+    const expectedUs = Math.min(step.timeoutUs, ...(history.length > 0 ? history : [step.typicalUs / 2]));
     const watch = new StatusWatch(step);
     const polls: Poll[] = [];
     let plannedUs = 0;
     let first: BusFrame | undefined;
     for (;;) {
       const behindFirstUs = (): number => polls.slice(1).reduce((sum, { us }) => sum + us, 0);
-      while (polls.length < MOST_POLLS_IN_FLIGHT && (polls.length < 2 || behindFirstUs() < roundTripUs)) {
-        const wantedUs = Math.min(expectedUs, step.timeoutUs) - plannedUs;
-        polls.push(this.queuePoll(step, Math.max(wantedUs, plannedUs * POLL_SHARE)));
+      // A reply that has already come may say "ready", and further polls would then only hold up the next command.
+      const most = polls.length > 0 && bus.pipeline.hasUnreadReply ? 0 : MOST_POLLS_IN_FLIGHT;
+      while (polls.length < most && (polls.length < 2 || behindFirstUs() < roundTripUs)) {
+        polls.push(this.queuePoll(step, Math.max(expectedUs - plannedUs, (plannedUs - expectedUs) * POLL_SHARE)));
         plannedUs += polls[polls.length - 1].us;
       }
       const { frame } = polls.shift() as Poll;
       await bus.settle(frame);
       watch.take(frame);
       const start = { frame: (first ??= frame), offset: 0 };
-      if (watch.readyBy) this.tookUs.set(step.typicalUs, bus.elapsed(start, watch.readyBy).atLeastUs);
       // Only a poll that is sure to have begun after the time limit ends the wait, however the host was stalled.
-      else if (bus.elapsed(start, { frame, offset: 0 }).atLeastUs < step.timeoutUs) continue;
+      if (!watch.readyBy && bus.elapsed(start, { frame, offset: 0 }).atLeastUs < step.timeoutUs) continue;
+      if (watch.stillBusyAt) {
+        const tookUs = bus.elapsed(start, watch.stillBusyAt).atLeastUs * MARGIN.times + MARGIN.us;
+        this.tookUs.set(step.typicalUs, [...history, tookUs].slice(-WAITS_REMEMBERED));
+      }
       return () => {
         const since = latestTransfer ? endOf(latestTransfer) : start;
         const { stillBusyAt, readyBy, status } = watch;
