@@ -1,0 +1,56 @@
+import { inverted } from "../../rigs/bytes";
+import type { BufferNumber } from "../../specs/command";
+import type { Bench, Topic } from "../harness/case";
+import { expectThat, skipUnless } from "../harness/outcomes";
+import { readLength } from "../trials/reads";
+import { endsOf } from "../trials/whole-chip";
+
+const MARKER_BYTES = 8;
+
+/** Writes a marker at byte 0 of a buffer, and reads on until it comes round again. */
+async function measurePageSize(bench: Bench, buffer: BufferNumber): Promise<number | undefined> {
+  const { chip, fresh } = bench;
+  const { pageSize } = chip.geometry;
+  const marker = fresh(MARKER_BYTES);
+  await chip.loadBuffer(buffer, marker);
+  const receive = readLength(bench, 4 * pageSize + 64);
+  const byte = receive > 2 * pageSize ? 1 : Math.max(1, pageSize - (receive >> 1));
+  const at = Buffer.from(await chip.send(chip.part.command("buffer-read", buffer), { byte, receive })).indexOf(marker);
+  return at < 0 ? undefined : byte + at;
+}
+
+export const geometry: Topic = ({ check, part, geometry: { pageSize, pages } }) => {
+  check("geometry/page-size", {
+    title: `A buffer wraps after ${pageSize} bytes, as the status says`,
+    covers: ["geometry", "status/binaryPages"],
+    async run(bench) {
+      const sizes: (number | undefined)[] = [];
+      for (const buffer of part.buffers) sizes.push(await measurePageSize(bench, buffer));
+      const seen = sizes.find(Boolean);
+      const detail = seen ? `the buffers wrap after ${seen}` : "no buffer was seen to wrap";
+      expectThat(sizes.includes(pageSize), `The pages do not have ${pageSize} bytes`, detail);
+    },
+  });
+
+  check("geometry/capacity", {
+    title: `All ${pages} pages are there: pages one address bit apart hold different data`,
+    covers: ["geometry", "rule/cells-hold-data"],
+    async run({ chip, array, space }) {
+      const walk = space.walk(chip.geometry.layout("page").page);
+      await array.fill(walk.base, ...walk.steps.map(({ page }) => page));
+      walk.skipIfPartial();
+    },
+  });
+
+  check("geometry/every-column", {
+    title: "In every sector, every column of cells stores both states",
+    covers: ["rule/cells-hold-data", "geometry"],
+    async run({ array, space }) {
+      const { sectors } = space;
+      skipUnless(sectors.length > 0, "needs a writable sector");
+      const firstPages = sectors.map(({ firstPage }) => firstPage).filter((page) => space.isWritable(page));
+      await array.write(new Map(firstPages.map((page) => [page, inverted(array.pattern(page))])));
+      await array.hold(...endsOf(sectors));
+    },
+  });
+};

@@ -1,0 +1,138 @@
+import { ERASED, filled, isErased, sameBytes } from "../../rigs/bytes";
+import { inBatches } from "../../rigs/driver/driver";
+import { describeRoute, readRoutes, writeRoutes, type ReadRoute, type WriteRoute } from "../../rigs/driver/routes";
+import { Random } from "../../rigs/random";
+import { RigError } from "../../rigs/rig";
+import type { Chip } from "./chip";
+import { describeBytes, describeGrouping, tallyFailingBits, type WrongPage } from "./mismatch";
+import { Failure, SetUpFailure, type Evidence } from "./outcomes";
+import type { Workspace } from "./workspace";
+
+/** What some pages hold, or should. */
+export type Contents = Map<number, Uint8Array>;
+
+/** A sentence about the first page that is wrong. */
+export type Complaint = (page: number) => string;
+
+/** Sets pages up for a case, and checks what they hold afterwards. */
+export class TestArray {
+  /** Set-up that went wrong and was worked around. It fails the chip at the end unless a case has explained it. */
+  readonly mishaps: Failure[] = [];
+  private readonly erased: Uint8Array;
+  private readers: ReadRoute[];
+  private writers: WriteRoute[];
+
+  constructor(
+    private readonly chip: Chip,
+    private readonly space: Workspace,
+    private readonly seed: number,
+  ) {
+    this.erased = filled(chip.geometry.pageSize, ERASED);
+    this.readers = readRoutes(chip.frames, chip.guard);
+    this.writers = writeRoutes(chip.frames);
+  }
+
+  /** A page's own data: unlike any other page's, and the same all through a run, so that cases share their set-up. */
+  pattern(page: number): Uint8Array {
+    return this.paintPattern(page, new Uint8Array(this.chip.geometry.pageSize));
+  }
+
+  paintPattern(page: number, into: Uint8Array): Uint8Array {
+    return new Random(this.seed, page).fill(into);
+  }
+
+  async read(pages: readonly number[], expected?: Contents): Promise<Contents> {
+    const data = await this.chip.readPages(pages, this.readers[0], (page) => expected?.get(page));
+    return new Map(pages.map((page, at) => [page, data[at]]));
+  }
+
+  /** Gives each page its pattern. */
+  fill(...pages: number[]): Promise<Contents> {
+    return this.write(new Map(pages.map((page) => [page, this.pattern(page)])));
+  }
+
+  blank(...pages: number[]): Promise<Contents> {
+    return this.write(new Map(pages.map((page) => [page, this.erased])));
+  }
+
+  /** Fills the pages that are writable and reads the rest, for a case that only needs to know what they hold. */
+  async hold(...pages: number[]): Promise<Contents> {
+    const barred = await this.read(pages.filter((page) => !this.space.isWritable(page)));
+    return new Map([...barred, ...(await this.fill(...pages.filter((page) => !barred.has(page))))]);
+  }
+
+  /** Writes what differs, and verifies it. */
+  async write(contents: Contents): Promise<Contents> {
+    this.space.require(...contents.keys());
+    if ((await this.rewrite(contents, await this.compare(contents))).length > 0) await this.workAround(contents);
+    return contents;
+  }
+
+  async expect(contents: Contents, complaint: Complaint): Promise<void> {
+    const wrong = await this.compare(contents);
+    if (wrong.length > 0) throw new Failure(complaint(wrong[0].page), this.evidenceOf(wrong));
+  }
+
+  expectErased(pages: number[], complaint: Complaint): Promise<void> {
+    return this.expect(new Map(pages.map((page) => [page, this.erased])), complaint);
+  }
+
+  evidenceOf(wrong: WrongPage[]): Evidence {
+    const [{ page, actual, expected }] = wrong;
+    const { detail, place, hexDiff } = describeBytes(actual, expected);
+    const failingBits = tallyFailingBits(wrong, this.chip.geometry);
+    const notes = [detail, this.recognise(page, actual), wrong.length > 1 && describeGrouping(failingBits, wrong.length)];
+    return { detail: notes.filter(Boolean).join("; "), place: `page ${page}, ${place}`, hexDiff, failingBits };
+  }
+
+  private recognise(page: number, actual: Uint8Array): string | undefined {
+    if (isErased(actual)) return "the page is erased";
+    const start = actual.subarray(0, 8);
+    for (let other = 0; other < this.chip.geometry.pages; other++) {
+      if (!sameBytes(this.paintPattern(other, new Uint8Array(start.length)), start)) continue;
+      return other === page ? undefined : `that is the data of page ${other}`;
+    }
+    return undefined;
+  }
+
+  private async compare(contents: Contents): Promise<WrongPage[]> {
+    const read = await this.read([...contents.keys()], contents);
+    return [...contents]
+      .map(([page, expected]) => ({ page, expected, actual: read.get(page) ?? this.erased }))
+      .filter(({ actual, expected }) => !sameBytes(actual, expected));
+  }
+
+  /** Returns the pages that are wrong afterwards. All are checked, since a write may land on the wrong page. */
+  private async rewrite(contents: Contents, wrong: WrongPage[]): Promise<WrongPage[]> {
+    if (wrong.length === 0) return wrong;
+    for (const batch of inBatches(wrong))
+      await this.chip.run(batch.flatMap(({ page, expected }) => this.writers[0].steps(page, expected)));
+    return this.compare(contents);
+  }
+
+  /** Tries the other ways to read and write, so that one broken command does not take every case down with it. */
+  private async workAround(contents: Contents): Promise<void> {
+    const [readers, writers] = [this.readers, this.writers];
+    const wrong = await this.compare(contents);
+    const how = `written with ${describeRoute(writers[0])} and read with ${describeRoute(readers[0])}`;
+    const again = await this.rewrite(contents, wrong);
+    const [first, second] = [wrong, again].map((pages) => (pages.length > 0 ? this.evidenceOf(pages) : undefined));
+    if (!(first && first.place === second?.place) && !this.chip.guard.capabilities.checkedLink)
+      throw new RigError("A page came out differently at each try, so the link is unreliable. Check the wiring.");
+    if (!first) return void this.mishaps.push(new Failure(`A page ${how} was right only when read again`));
+    const failure = new SetUpFailure(`Page ${wrong[0].page} does not hold the data ${how}`, first);
+    if (!second) return void this.mishaps.push(failure);
+    for (const writer of writers) {
+      for (const reader of readers) {
+        this.readers = [reader, ...readers.filter((other) => other !== reader)];
+        this.writers = [writer, ...writers.filter((other) => other !== writer)];
+        const isNew = reader !== readers[0] || writer !== writers[0];
+        if (isNew && (await this.rewrite(contents, await this.compare(contents))).length === 0)
+          return void this.mishaps.push(failure);
+      }
+    }
+    [this.readers, this.writers] = [readers, writers];
+    for (const { page } of wrong) this.space.barPage(page);
+    throw failure;
+  }
+}
