@@ -32,7 +32,7 @@ export default typescript.config(
   boundary(["reports/**"], ["rigs", "suites", "cli", "scripts"], "reports/ imports only specs/."),
   boundary(["suites/**"], ["cli", "scripts"], "suites/ does not know the command line."),
   boundary(
-    ["suites/cases/**", "suites/harness/**"],
+    ["suites/{cases,trials,harness}/**"],
     [...rigKinds, "runner", "cli", "scripts"],
     "A case asks for capabilities, never for a kind of rig.",
   ),

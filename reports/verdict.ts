@@ -16,6 +16,11 @@ export function verdictOfCases(cases: readonly CaseRecord[]): Verdict {
   return counts.passed > 0 && counts.error + counts["not-run"] === 0 ? "passed" : "no-verdict";
 }
 
+export function worstVerdict(targets: readonly TargetRecord[]): Verdict {
+  if (targets.some(({ verdict }) => verdict === "failed")) return "failed";
+  return targets.length > 0 && targets.every(({ verdict }) => verdict === "passed") ? "passed" : "no-verdict";
+}
+
 export interface Coverage {
   /** Requirements that a case has settled, for or against the chip. */
   covered: number;

@@ -54,7 +54,9 @@ export function planCases(part: Part, layout: Geometry): PlannedCase[] {
       const { covers = [], uses = [] } = definition;
       const commands = uses.map((command) => `command/${command.id}`);
       // A failure cites the first section: that of the rule if the case has one, or else of its command.
-      const [rules, others] = [true, false].map((wanted) => covers.filter((it) => /^(rule|parameter)\//.test(it) === wanted));
+      const [rules, others] = [true, false].map((wanted) =>
+        covers.filter((it) => /^(rule|parameter)\//.test(it) === wanted),
+      );
       const requirements = [...new Set([...rules, ...commands, ...others])].filter((it) => sections.has(it));
       const cited = [...new Set(requirements.flatMap((it) => sections.get(it) ?? []))];
       planned.push({ ...definition, id, topic, requirements, sections: cited });

@@ -1,7 +1,8 @@
 import { pagesOf } from "../../specs/geometry";
 import { formatRanges, plural } from "../../specs/notation";
 import { filled, sameBytes } from "../bytes";
-import { inBatches, type Driver } from "./driver";
+import { RigError, type Rig } from "../rig";
+import { inBatches, StaysBusy, type Driver } from "./driver";
 import { readRoutes, writeRoutes } from "./routes";
 import { setPageSize, setProtection, setProtectionRegister, setQuad, settle } from "./settle";
 import type { Settings } from "./snapshot";
@@ -26,7 +27,8 @@ async function restoreArray(driver: Driver, image: Uint8Array): Promise<number[]
   if (sameBytes(current, image)) return [];
   await writeImage(driver, geometry.sectors, { wanted: image, current }, "Restoring");
   // A bad command can land anywhere, so the whole array is verified after every round.
-  const verify = async (): Promise<number[]> => findWrongPages(driver, image, await driver.readArray("Verifying", image));
+  const verify = async (): Promise<number[]> =>
+    findWrongPages(driver, image, await driver.readArray("Verifying", image));
   let wrong = await verify();
   for (const route of writeRoutes(driver.frames)) {
     if (wrong.length === 0) break;
@@ -45,8 +47,7 @@ export async function restore(driver: Driver, image: Uint8Array, settings: Setti
   const { protectionRegister, protectionEnabled, quadEnabled } = settings;
   await settle(driver);
   if (!(await setPageSize(driver))) return [`the page size of ${driver.geometry.pageSize} bytes, and so the array`];
-  if (!(await setProtection(driver, false)))
-    await setProtectionRegister(driver, filled(driver.sectorBytesInUse, 0x00));
+  if (!(await setProtection(driver, false))) await setProtectionRegister(driver, filled(driver.sectorBytesInUse, 0x00));
 
   const problems: string[] = [];
   const wrong = await restoreArray(driver, image);
@@ -60,4 +61,18 @@ export async function restore(driver: Driver, image: Uint8Array, settings: Setti
   await setQuad(driver, quadEnabled);
   if ((await driver.quadEnabled()) !== quadEnabled) problems.push("the QE bit");
   return problems;
+}
+
+const TRIES = 3;
+
+/** Runs `action` again if the link fails and the rig can bring it back. A restore may be repeated at any point. */
+export async function withRecovery<T>(rig: Rig, action: () => Promise<T>): Promise<T> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await action();
+    } catch (error) {
+      if (!(error instanceof RigError) || error instanceof StaysBusy || !rig.recover || tries === TRIES) throw error;
+      await rig.recover();
+    }
+  }
 }

@@ -30,14 +30,27 @@ export const bus: Topic = ({ check, part }) => {
       covers: [`parameter/${command.clock}`],
       async run(bench) {
         const { chip } = bench;
-        skipUnless(chip.guard.capabilities.maxClockHz >= NEAR_ENOUGH * clockHz, `needs a clock of ${formatHz(clockHz)}`);
+        skipUnless(
+          chip.guard.capabilities.maxClockHz >= NEAR_ENOUGH * clockHz,
+          `needs a clock of ${formatHz(clockHz)}`,
+        );
         const trial = await prepare(bench, command, { clockHz });
 
         const [{ data, clockHz: usedHz = 0 }] = await chip.run([frameOf(bench, trial)]);
 
         await trial.expectDone(data, `at ${formatHz(usedHz || clockHz)}`);
-        bench.measure({ parameter: command.clock, of: command.tag, unit: "Hz", atLeast: usedHz, limit: clockHz, samples: 1 });
-        inconclusiveUnless(usedHz >= NEAR_ENOUGH * clockHz, `The rig could not show that it reached ${formatHz(clockHz)}.`);
+        bench.measure({
+          parameter: command.clock,
+          of: command.tag,
+          unit: "Hz",
+          atLeast: usedHz,
+          limit: clockHz,
+          samples: 1,
+        });
+        inconclusiveUnless(
+          usedHz >= NEAR_ENOUGH * clockHz,
+          `The rig could not show that it reached ${formatHz(clockHz)}.`,
+        );
       },
     });
   }

@@ -42,7 +42,8 @@ export const cells: Topic = ({ check, geometry }) => {
 
         const isTested = (page: number): boolean => sectors.includes(geometry.sectorOf(page));
         await expectImage(bench, wanted, (page) => `Page ${page} does not hold ${title}`, isTested);
-        if (sectors.length < geometry.sectors.length) bench.observe("sectors tested", sectors.map((it) => it.name).join(", "));
+        if (sectors.length < geometry.sectors.length)
+          bench.observe("sectors tested", sectors.map((it) => it.name).join(", "));
       },
     });
   }

@@ -41,7 +41,11 @@ export const identity: Topic = ({ check, part }) => {
       const hasDensity = [1, 2, 3].map((at) => part.status.holdsFixed("density", bytes.subarray(at)));
       const isRight = hasDensity.every((has, at) => has === ((at + 1) % part.status.length === 0));
       const other = part.status.length === 1 ? "a newer" : "an older";
-      expectThat(isRight, `The status repeats as ${other} generation's does, or not at all`, `it reads ${hexBytes(bytes)}`);
+      expectThat(
+        isRight,
+        `The status repeats as ${other} generation's does, or not at all`,
+        `it reads ${hexBytes(bytes)}`,
+      );
     },
   });
 

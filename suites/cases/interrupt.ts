@@ -15,7 +15,13 @@ export const interrupt: Topic = ({ check, part }) => {
         const look = frames.of(command, { receive: 2 });
         const start = frameOf(bench, await prepare(bench, erase));
 
-        const [, during, busy, , after] = await bench.chip.run([start, look, frames.status(), frames.waitFor(erase), look]);
+        const [, during, busy, , after] = await bench.chip.run([
+          start,
+          look,
+          frames.status(),
+          frames.waitFor(erase),
+          look,
+        ]);
 
         inconclusiveUnless(bench.chip.showsBusy(busy), NOT_CAUGHT_BUSY);
         expectThat(during.data[1] !== after.data[1], `${command.label} gave the same level busy and ready`);
@@ -34,7 +40,13 @@ export const interrupt: Topic = ({ check, part }) => {
         const start = frameOf(bench, await prepare(bench, erase));
         const idle = frames.of(command, { watchUs: 0 });
 
-        const [, { watch }, after, , ready] = await chip.run([start, watching, frames.status(), frames.waitFor(erase), idle]);
+        const [, { watch }, after, , ready] = await chip.run([
+          start,
+          watching,
+          frames.status(),
+          frames.waitFor(erase),
+          idle,
+        ]);
 
         const changed = watch?.first !== watch?.last;
         expectThat(!changed || !chip.showsBusy(after), "SO changed while the chip was still busy");

@@ -20,7 +20,10 @@ async function expectLockedPageRefuses(bench: Bench, command: Command, page: num
   if (command.buffer) await chip.loadBuffer(command.buffer, zeros);
   const target = command.address === "sector" ? chip.geometry.sectorOf(page).firstPage : page;
 
-  await chip.attempt(command, { page: target, data: takesData ? zeros.subarray(0, chip.frames.roomAfter(command)) : undefined });
+  await chip.attempt(command, {
+    page: target,
+    data: takesData ? zeros.subarray(0, chip.frames.roomAfter(command)) : undefined,
+  });
 
   await array.expect(before, () => `${command.label} changed page ${page}, in a locked sector`);
   await expectEpeClear(bench, command, "in a locked sector");
@@ -97,13 +100,19 @@ export const lockdown: Topic = ({ check, part, geometry }) => {
       const { space } = bench;
       const last = geometry.sectors[geometry.sectors.length - 1];
       const isOneBitFromLast = (number: number): boolean => Number.isInteger(Math.log2(number ^ last.registerByte));
-      const wanted = geometry.sectors.filter(({ registerByte }) => registerByte === 0 || isOneBitFromLast(registerByte));
+      const wanted = geometry.sectors.filter(
+        ({ registerByte }) => registerByte === 0 || isOneBitFromLast(registerByte),
+      );
       const unlocked = wanted.filter((sector) => space.sectors.includes(sector));
       skipUnless(unlocked.length > 0, "needs sectors that are not locked yet");
       for (const sector of unlocked.reverse()) await lock(bench, sector);
       const locked = await lockedSectors(bench);
-      const pages = endsOf(geometry.sectors).filter((it) => space.isWritable(it) || unlocked.includes(geometry.sectorOf(it)));
-      await expectGuarded(bench, pages, (page) => locked.includes(geometry.sectorOf(page)), { when: "of the locked sectors" });
+      const pages = endsOf(geometry.sectors).filter(
+        (it) => space.isWritable(it) || unlocked.includes(geometry.sectorOf(it)),
+      );
+      await expectGuarded(bench, pages, (page) => locked.includes(geometry.sectorOf(page)), {
+        when: "of the locked sectors",
+      });
     },
   });
 

@@ -14,7 +14,12 @@ const EXTRA_BYTES: Fields = { data: Uint8Array.of(0x00, 0x00) };
 async function expectSleepsAndWakes(bench: Bench, mode: Command, fields?: Fields, how = ""): Promise<void> {
   const { chip } = bench;
   const status = chip.frames.status();
-  const [, , asleep, , , , awake] = await chip.run([...fallAsleep(bench, mode, fields), status, ...wakeUp(bench, mode, fields), status]);
+  const [, , asleep, , , , awake] = await chip.run([
+    ...fallAsleep(bench, mode, fields),
+    status,
+    ...wakeUp(bench, mode, fields),
+    status,
+  ]);
   expectThat(chip.answers(awake), `The chip did not wake from ${mode.label}${how}`);
   if (chip.answers(asleep)) doubtIfHeld(bench, mode, status, asleep);
   expectThat(!chip.answers(asleep), `The chip still gave its status after ${mode.label}${how}`);
@@ -35,7 +40,16 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
   });
 
   const reads = oneCommandFor(part, "id-read", "array-read", "page-read", "buffer-read", "buffer-write", "transfer");
-  const changes = oneCommandFor(part, "erase-program", "program", "write-erase-program", "byte-program", "page-erase", "block-erase", "sector-erase");
+  const changes = oneCommandFor(
+    part,
+    "erase-program",
+    "program",
+    "write-erase-program",
+    "byte-program",
+    "page-erase",
+    "block-erase",
+    "sector-erase",
+  );
   for (const command of [...reads, ...changes]) {
     check(`power-down/${name}/ignores/${command.tag}`, {
       title: `After ${mode.label}, ${command.label} is ignored`,
@@ -45,7 +59,12 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
         const { chip } = bench;
         const trial = await prepare(bench, command, { length: 16 });
         const frame = chip.frames.of(command, { ...trial.fields, expect: undefined });
-        const [, , sent] = await chip.run([...fallAsleep(bench, mode), frame, ...wakeUp(bench, mode), chip.frames.waitFor(command)]);
+        const [, , sent] = await chip.run([
+          ...fallAsleep(bench, mode),
+          frame,
+          ...wakeUp(bench, mode),
+          chip.frames.waitFor(command),
+        ]);
         await trial.expectIgnored(sent.data, `after ${mode.label}`).catch((error: unknown) => {
           if (error instanceof Failure) doubtIfHeld(bench, mode, frame, sent);
           throw error;

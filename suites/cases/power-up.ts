@@ -104,7 +104,12 @@ export const powerUp: Topic = ({ check, part }) => {
           skipIfWpIsTiedLow(bench);
           await enableProtection(bench);
           const settling = [generously(bench, "tVCSL"), generously(bench, "tPUW")];
-          const [off, , on] = await bench.chip.run([{ kind: "power", on: false }, delay(us), { kind: "power", on: true }, ...settling]);
+          const [off, , on] = await bench.chip.run([
+            { kind: "power", on: false },
+            delay(us),
+            { kind: "power", on: true },
+            ...settling,
+          ]);
           return { reacted: !(await bench.chip.flag("protect")), gap: gapBetween(off, on) };
         }),
     });

@@ -40,7 +40,8 @@ export const program: Topic = (subject) => {
       title: `${label} changes its own page and no other`,
       uses: [command],
       async run(bench) {
-        for (const page of [bench.space.page(), ...edgePages(bench)]) await expectOnlyExtentChanges(bench, command, page);
+        for (const page of [bench.space.page(), ...edgePages(bench)])
+          await expectOnlyExtentChanges(bench, command, page);
       },
     });
 

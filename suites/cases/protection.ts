@@ -55,7 +55,8 @@ export const protection: Topic = ({ check, part }) => {
       const trial = await prepare(bench, program);
       await expectMarks(bench, chip.geometry.sectors, `${erase.label} did not mark every sector`);
       await carryOut(bench, trial);
-      if (kept) await expectBuffer(bench, other, kept, `Writing the Sector Protection Register changed buffer ${other}`);
+      if (kept)
+        await expectBuffer(bench, other, kept, `Writing the Sector Protection Register changed buffer ${other}`);
     },
   });
 
@@ -82,7 +83,11 @@ export const protection: Topic = ({ check, part }) => {
     async run(bench) {
       const { guarded } = await markHalf(bench);
       const raise = async (): Promise<unknown> => enableProtection(bench).then(() => bench.chip.send(disable));
-      await expectGuarded(bench, [guarded], () => false, { ...softwareProtection(bench), raise, when: "after Disable" });
+      await expectGuarded(bench, [guarded], () => false, {
+        ...softwareProtection(bench),
+        raise,
+        when: "after Disable",
+      });
     },
   });
 

@@ -27,7 +27,11 @@ export const quad: Topic = ({ check, part }) => {
     async run({ chip }) {
       const bytes = await chip.send(read, { receive: 8 });
       const detail = `it reads ${hexBytes(bytes)}`;
-      expectThat(fixed.every((id) => register.holdsFixed(id, bytes)), "The Configuration Register has wrong fixed bits", detail);
+      expectThat(
+        fixed.every((id) => register.holdsFixed(id, bytes)),
+        "The Configuration Register has wrong fixed bits",
+        detail,
+      );
       expectThat(isAll(bytes, bytes[0]), "The Configuration Register does not repeat", detail);
     },
   });

@@ -15,6 +15,10 @@ const TAIL_BYTES = 24;
 async function expectAgreesWithOtherRead(bench: Bench, command: Command): Promise<void> {
   const { chip, found } = bench;
   const { geometry, part } = chip;
+  if (command === part.command("page-read")) {
+    const pages = geometry.sectors.flatMap(pagesOf).map((it) => [it, geometry.pageIn(found.image, it)] as const);
+    await bench.array.expect(new Map(pages), (it) => `${command.label} and a continuous read disagree on page ${it}`);
+  }
   const isVaried = (data: Uint8Array): boolean => !isAll(data, data[0]);
   const page = geometry.sectors.flatMap(pagesOf).find((it) => isVaried(geometry.pageIn(found.image, it)));
   skipUnless(page !== undefined, "needs --allow write, or a chip that holds data");

@@ -20,7 +20,11 @@ export const registers: Topic = ({ check, part, geometry }) => {
       async run(bench) {
         const bytes = await bench.chip.send(command, { receive: securityUserBytes + securityFactoryBytes });
         const serial = bytes.subarray(securityUserBytes);
-        expectThat(!isAll(serial, serial[0]), "The factory's half is not a unique value", `every byte is ${hexByte(serial[0])}`);
+        expectThat(
+          !isAll(serial, serial[0]),
+          "The factory's half is not a unique value",
+          `every byte is ${hexByte(serial[0])}`,
+        );
         await expectWorks(bench, command, { dontCare: 0xffffff }, "with its dummy bytes at 1");
         bench.observe("user's half", isErased(bytes.subarray(0, securityUserBytes)) ? "blank" : "programmed");
       },
@@ -38,7 +42,11 @@ export const registers: Topic = ({ check, part, geometry }) => {
         const register = await bench.chip.send(command, { receive: bench.chip.sectorBytesInUse });
         for (const { name, registerByte, registerMask } of geometry.sectors) {
           const bits = register[registerByte] & registerMask;
-          expectThat(bits === 0 || bits === registerMask, `Sector ${name} is neither locked nor unlocked`, `it reads ${hexByte(bits)}`);
+          expectThat(
+            bits === 0 || bits === registerMask,
+            `Sector ${name} is neither locked nor unlocked`,
+            `it reads ${hexByte(bits)}`,
+          );
         }
         await expectWorks(bench, command, { dontCare: 0xffffff }, "with its dummy bytes at 1");
       },

@@ -11,12 +11,19 @@ import { expectSettingsSurvive } from "../trials/settings";
 import { expectReaction, gapBetween, generously } from "../trials/time-checks";
 
 /** The cases that both kinds of reset share. */
-function checkReset({ check, part }: Subject, kind: string, name: string, base: Partial<Case>, reset: (bench: Bench) => Step[]): void {
+function checkReset(
+  { check, part }: Subject,
+  kind: string,
+  name: string,
+  base: Partial<Case>,
+  reset: (bench: Bench) => Step[],
+): void {
   check(`reset/${kind}/ends-erase`, {
     ...base,
     title: `${name} ends a running erase`,
     profile: kind === "software" ? "quick" : "standard",
-    run: async (bench) => expectThat((await cutEraseShort(bench, reset(bench))).ended, `The erase went on after ${name}`),
+    run: async (bench) =>
+      expectThat((await cutEraseShort(bench, reset(bench))).ended, `The erase went on after ${name}`),
   });
 
   check(`reset/${kind}/keeps-settings`, {
@@ -61,7 +68,13 @@ function checkPin(subject: Subject): void {
       async run(bench) {
         const trial = await prepare(bench, command, { length: 16 });
         const [low, held, ...release] = pulseReset(bench);
-        const [, , sent] = await bench.chip.run([low, held, frameOf(bench, trial), bench.chip.frames.pause(command.busy ?? ""), ...release]);
+        const [, , sent] = await bench.chip.run([
+          low,
+          held,
+          frameOf(bench, trial),
+          bench.chip.frames.pause(command.busy ?? ""),
+          ...release,
+        ]);
         await trial.expectIgnored(sent.data, "with RESET low");
       },
     });
@@ -120,7 +133,12 @@ function checkCommand(subject: Subject, command: Command): void {
       const erase = part.command("block-erase");
       const trial = await prepare(bench, erase, { thorough: true });
       const cut = softwareReset(bench, { data: extraByte, cutBits: 3 });
-      const [, , , status] = await chip.run([frameOf(bench, trial), ...cut, chip.frames.status(), chip.frames.waitFor(erase)]);
+      const [, , , status] = await chip.run([
+        frameOf(bench, trial),
+        ...cut,
+        chip.frames.status(),
+        chip.frames.waitFor(erase),
+      ]);
       await trial.expectDone(NO_DATA, `with a ${command.label} cut 3 bits short`);
       inconclusiveUnless(chip.showsBusy(status), NOT_CAUGHT_BUSY);
     },
@@ -133,7 +151,11 @@ function checkCommand(subject: Subject, command: Command): void {
     async run(bench) {
       const { frames } = bench.chip;
       const { results } = await cutEraseShort(bench, [frames.of(command), frames.wait(part.duration("tSWRST"))]);
-      bench.expectWithin("tSWRST", command, results.flatMap(({ wait }) => wait?.busy ?? []));
+      bench.expectWithin(
+        "tSWRST",
+        command,
+        results.flatMap(({ wait }) => wait?.busy ?? []),
+      );
     },
   });
 }

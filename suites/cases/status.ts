@@ -22,7 +22,9 @@ export const status: Topic = ({ check, part }) => {
       const poll = chip.frames.status();
       const control = chip.frames.of(part.command("page-read"), { receive: 2 });
       const results = await chip.run(Array.from({ length: POLLS }, () => [poll, control]).flat());
-      const [polls, controls] = [0, 1].map((side) => results.filter((_, at) => at % 2 === side).map(({ data }) => data));
+      const [polls, controls] = [0, 1].map((side) =>
+        results.filter((_, at) => at % 2 === side).map(({ data }) => data),
+      );
       if (!chip.guard.capabilities.checkedLink && !controls.every((data) => sameBytes(data, controls[0])))
         throw new RigError("Repeated reads of the same bytes differ, so the link is unreliable. Check the wiring.");
       const odd = polls.find((data) => !fixed.every((id) => register.holdsFixed(id, data)));
@@ -38,7 +40,11 @@ export const status: Topic = ({ check, part }) => {
       const bytes = await chip.status();
       for (const [id, level] of Object.entries({ ready: true, readyAgain: true, ps1: false, ps2: false, es: false })) {
         const isRight = !(id in register.fields) || register.isSet(id, bytes) === level;
-        expectThat(isRight, `The idle status has a wrong "${part.spec.status[id]?.name}" bit`, `it reads ${hexBytes(bytes)}`);
+        expectThat(
+          isRight,
+          `The idle status has a wrong "${part.spec.status[id]?.name}" bit`,
+          `it reads ${hexBytes(bytes)}`,
+        );
       }
       if ("sle" in register.fields) observe("lockdown", register.isSet("sle", bytes) ? "enabled" : "frozen");
     },
@@ -74,16 +80,31 @@ export const status: Topic = ({ check, part }) => {
         const trial = await prepare(bench, erase);
         const stream = chip.frames.of(command, { receive, clockHz });
 
-        const [, during, after] = await chip.run([frameOf(bench, trial), stream, chip.frames.status(), chip.frames.waitFor(erase)]);
+        const [, during, after] = await chip.run([
+          frameOf(bench, trial),
+          stream,
+          chip.frames.status(),
+          chip.frames.waitFor(erase),
+        ]);
 
         const readings: StepResult[] = [];
-        for (let at = 0; at < receive; at += register.length) readings.push({ ...during, data: during.data.subarray(at) });
-        expectThat(readings.every((it) => chip.answers(it)), "The status did not repeat for the whole of a long frame");
+        for (let at = 0; at < receive; at += register.length)
+          readings.push({ ...during, data: during.data.subarray(at) });
+        expectThat(
+          readings.every((it) => chip.answers(it)),
+          "The status did not repeat for the whole of a long frame",
+        );
         const busy = readings.map((it) => chip.showsBusy(it));
-        expectThat(busy.lastIndexOf(true) < busy.indexOf(false) || !busy.includes(false), "The status went back to busy");
+        expectThat(
+          busy.lastIndexOf(true) < busy.indexOf(false) || !busy.includes(false),
+          "The status went back to busy",
+        );
         inconclusiveUnless(busy[0], NOT_CAUGHT_BUSY);
         if (busy.includes(false)) return;
-        inconclusiveUnless(during.clockHz !== undefined && !chip.showsBusy(after), "The frame ended before the erase did.");
+        inconclusiveUnless(
+          during.clockHz !== undefined && !chip.showsBusy(after),
+          "The frame ended before the erase did.",
+        );
         expectThat(false, "A status frame showed busy to its end, though it outlasted the erase");
       },
     });
@@ -101,14 +122,25 @@ export const status: Topic = ({ check, part }) => {
       const watchUs = 2 * part.busyDuration(erase).longestUs;
       const watching = chip.frames.status({ watchUs, receive: 2 * register.length });
 
-      const [, { watch, data }, after] = await chip.run([frameOf(bench, trial), watching, chip.frames.status(), chip.frames.waitFor(erase)]);
+      const [, { watch, data }, after] = await chip.run([
+        frameOf(bench, trial),
+        watching,
+        chip.frames.status(),
+        chip.frames.waitFor(erase),
+      ]);
 
       inconclusiveUnless(watch?.first === 0, NOT_CAUGHT_BUSY);
       observe("SO with the clock stopped", watch.last ? "follows the ready bit" : "stays low");
-      expectThat(!watch.last || !chip.showsBusy(after), "SO rose with the clock stopped, while the chip was still busy");
+      expectThat(
+        !watch.last || !chip.showsBusy(after),
+        "SO rose with the clock stopped, while the chip was still busy",
+      );
       inconclusiveUnless(!chip.showsBusy(after), "The erase outlasted the watch.");
       expectThat(watch.last === 1 || !part.hasRule("ready-on-stopped-clock"), "SO stayed low with the clock stopped");
-      expectThat(register.isSet("ready", data.subarray(register.length)), "The status stayed busy once the clock ran again");
+      expectThat(
+        register.isSet("ready", data.subarray(register.length)),
+        "The status stayed busy once the clock ran again",
+      );
     },
   });
 

@@ -19,11 +19,16 @@ async function expectEntry(bench: Bench, command: Command, state: SuspendState, 
   const when = `with ${nameFlags([state])} set`;
   expectThat(await chip.flag(state), `${command.label} ${when} cleared that bit`);
   await resume(bench, suspended);
-  await (command.duringSuspend?.includes(state) ? trial.expectDone(received, when) : trial.expectIgnored(received, when));
+  await (command.duringSuspend?.includes(state)
+    ? trial.expectDone(received, when)
+    : trial.expectIgnored(received, when));
 }
 
 /** Tries every state, even if the rig is too slow to reach some of them. */
-async function inEachState(bench: Bench, attempt: (state: SuspendState, operation: Command) => Promise<void>): Promise<void> {
+async function inEachState(
+  bench: Bench,
+  attempt: (state: SuspendState, operation: Command) => Promise<void>,
+): Promise<void> {
   let unreached: Inconclusive | undefined;
   for (const state of SUSPEND_FLAGS) {
     const operation = operationFor(bench.chip.part, state);
@@ -39,7 +44,9 @@ export const suspendTable: Topic = ({ check, part }) => {
   if (!part.hasRule("suspend-table")) return;
 
   // Setting up a trial of the register's program would wear the register in each state.
-  const listed = part.commands.filter((it) => it.duringSuspend && hasTrial(it) && it.operation !== "protection-program");
+  const listed = part.commands.filter(
+    (it) => it.duringSuspend && hasTrial(it) && it.operation !== "protection-program",
+  );
   for (const command of listed) {
     const allowed = nameFlags(command.duringSuspend ?? []);
     check(`suspend/table/${command.tag}`, {

@@ -33,7 +33,8 @@ export const suspendAndResume: Topic = ({ check, part, geometry }) => {
       async run(bench) {
         const trial = await prepare(bench, command);
         const state = await suspend(bench, trial);
-        if (command.operation.includes("erase-program")) bench.observe(`${command.tag} suspends as`, nameFlags([state]));
+        if (command.operation.includes("erase-program"))
+          bench.observe(`${command.tag} suspends as`, nameFlags([state]));
         await expectFinishes(bench, trial);
       },
     });
@@ -84,9 +85,17 @@ export const suspendAndResume: Topic = ({ check, part, geometry }) => {
       const [next] = (await array.hold((lastPageOf(sector) + 1) % geometry.pages)).values();
       const trial = await prepare(bench, erase, { page: space.page(sector) });
       await suspend(bench, trial);
-      const read = await chip.send("array-read", { page: lastPageOf(sector), byte: geometry.pageSize - 8, receive: 24 });
+      const read = await chip.send("array-read", {
+        page: lastPageOf(sector),
+        byte: geometry.pageSize - 8,
+        receive: 24,
+      });
       await expectFinishes(bench, trial);
-      expectBytes(read.subarray(8), next.subarray(0, 16), `A read gave wrong data after suspended sector ${sector.name}`);
+      expectBytes(
+        read.subarray(8),
+        next.subarray(0, 16),
+        `A read gave wrong data after suspended sector ${sector.name}`,
+      );
     },
   });
 
@@ -158,13 +167,24 @@ export const suspendAndResume: Topic = ({ check, part, geometry }) => {
       uses: [resumeCommand],
       covers: [`parameter/tRES-${kind}`],
       run: (bench) =>
-        expectReaction(bench, `tRES-${kind}`, { of: resumeCommand.tag, complaint: "It was still suspended" }, async (us) => {
-          const { chip } = bench;
-          await suspend(bench, await prepare(bench, command));
-          const [resumed, pause] = resumeSteps(bench);
-          const [sent, , status] = await chip.run([resumed, delay(us), promptStatus(bench), pause, chip.frames.waitFor(command)]);
-          return { reacted: suspendFlags(bench, status.data).length === 0, gap: gapBetween(sent, status) };
-        }),
+        expectReaction(
+          bench,
+          `tRES-${kind}`,
+          { of: resumeCommand.tag, complaint: "It was still suspended" },
+          async (us) => {
+            const { chip } = bench;
+            await suspend(bench, await prepare(bench, command));
+            const [resumed, pause] = resumeSteps(bench);
+            const [sent, , status] = await chip.run([
+              resumed,
+              delay(us),
+              promptStatus(bench),
+              pause,
+              chip.frames.waitFor(command),
+            ]);
+            return { reacted: suspendFlags(bench, status.data).length === 0, gap: gapBetween(sent, status) };
+          },
+        ),
     });
   }
 };

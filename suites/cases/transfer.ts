@@ -37,7 +37,7 @@ export const transfer: Topic = (subject) => {
         const held = array.pattern(page);
         await prepare(bench, command, { page });
         for (const [at, byte] of places.filter((it) => it <= last).entries()) {
-          for (const flipped of [0, 1 << at % 8]) {
+          for (const flipped of [0, 1 << (at % 8)]) {
             await chip.send(write, { byte, data: Uint8Array.of(held[byte] ^ flipped) });
             await chip.send(command, { page });
             const verdict = flipped ? `missed bit ${at % 8} of byte ${byte}` : "reported a difference in equal data";

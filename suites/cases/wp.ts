@@ -18,7 +18,9 @@ export const wp: Topic = ({ check, part, geometry }) => {
   const { pagesUnderWp } = part.spec.geometry;
   const rule = pagesUnderWp ? "rule/wp-protects-first-pages" : "rule/wp-protects-marked";
   const areas = async (bench: Bench): Promise<Pick<Barrier, "guarded" | "free">> =>
-    pagesUnderWp ? { guarded: bench.space.page(geometry.sectorOf(pagesUnderWp - 1)), free: bench.space.page() } : markHalf(bench);
+    pagesUnderWp
+      ? { guarded: bench.space.page(geometry.sectorOf(pagesUnderWp - 1)), free: bench.space.page() }
+      : markHalf(bench);
 
   for (const command of programsAndErases(part)) {
     check(`wp/refuses/${command.tag}`, {

@@ -41,7 +41,9 @@ export class BusLog {
     }
     return runs
       .flatMap(({ command, lines }) =>
-        lines.length > 3 ? [...lines.slice(0, 2), `… and ${plural(lines.length - 2, "more frame")} of ${command}`] : lines,
+        lines.length > 3
+          ? [...lines.slice(0, 2), `… and ${plural(lines.length - 2, "more frame")} of ${command}`]
+          : lines,
       )
       .slice(-LINES_SHOWN);
   }

@@ -32,7 +32,8 @@ async function firstPagesRefuse(chip: Chip, array: TestArray, found: Snapshot, p
 export async function takeOver(chip: Chip, space: Workspace, array: TestArray, found: Snapshot): Promise<boolean> {
   const { geometry, guard, part } = chip;
   const { lockdownRegister } = found;
-  for (const sector of geometry.sectors) if (lockdownRegister && isMarked(lockdownRegister, sector)) space.barSector(sector);
+  for (const sector of geometry.sectors)
+    if (lockdownRegister && isMarked(lockdownRegister, sector)) space.barSector(sector);
   if (!guard.allows("write")) return false;
   const drivesWp = guard.capabilities.pins.includes("wp");
   // With QE set, WP is a data line and its level would not show.

@@ -23,7 +23,9 @@ function hexDiff(actual: Uint8Array, expected: Uint8Array): string {
     if (sameBytes(want, got)) continue;
     const marks = Array.from(want, (byte, index) => (byte === got[index] ? "  " : "^^")).join(" ");
     const offset = String(at).padStart(5);
-    rows.push(`${offset} expected ${hexBytes(want)}\n      actual   ${hexBytes(got)}\n               ${marks.trimEnd()}`);
+    rows.push(
+      `${offset} expected ${hexBytes(want)}\n      actual   ${hexBytes(got)}\n               ${marks.trimEnd()}`,
+    );
   }
   const more = rows.length > MOST_ROWS ? [`and ${plural(rows.length - MOST_ROWS, "more row")}`] : [];
   return [...rows.slice(0, MOST_ROWS), ...more].join("\n");

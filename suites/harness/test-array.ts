@@ -81,7 +81,11 @@ export class TestArray {
     const [{ page, actual, expected }] = wrong;
     const { detail, place, hexDiff } = describeBytes(actual, expected);
     const failingBits = tallyFailingBits(wrong, this.chip.geometry);
-    const notes = [detail, this.recognise(page, actual), wrong.length > 1 && describeGrouping(failingBits, wrong.length)];
+    const notes = [
+      detail,
+      this.recognise(page, actual),
+      wrong.length > 1 && describeGrouping(failingBits, wrong.length),
+    ];
     return { detail: notes.filter(Boolean).join("; "), place: `page ${page}, ${place}`, hexDiff, failingBits };
   }
 

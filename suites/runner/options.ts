@@ -9,6 +9,8 @@ export interface RunOptions {
   /** What `--part` takes. With none, the emulator runs every shipped spec and any other rig identifies its chip. */
   parts: string[];
   rig: RigConfig;
+  /** What the user typed for `--rig`, to repeat in advice. */
+  rigName?: string;
   /** An open rig to use in place of `rig.link`. The caller closes it. */
   openedRig?: Rig;
   pageSize?: number;

@@ -85,7 +85,10 @@ export const compare: Prepare = async (bench, command, aim) => {
     command,
     fields: { ...aim, page },
     expectDone: async (_, when) =>
-      expectThat(!(await chip.flag("compare")), sentence(name, when, "did not report a match with the page's own data")),
+      expectThat(
+        !(await chip.flag("compare")),
+        sentence(name, when, "did not report a match with the page's own data"),
+      ),
     expectIgnored: async (_, when) => expectThat(await chip.flag("compare"), sentence(name, when, "was obeyed")),
   };
 };

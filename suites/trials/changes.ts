@@ -8,7 +8,13 @@ import { sentence, type Aim, type Prepare, type Trial } from "./trial";
 
 const SOME_BYTES = 16;
 
-function changeOf({ array }: Bench, command: Command, fields: Trial["fields"], before: Contents, after: Uint8Array): Trial {
+function changeOf(
+  { array }: Bench,
+  command: Command,
+  fields: Trial["fields"],
+  before: Contents,
+  after: Uint8Array,
+): Trial {
   const { page = 0 } = fields;
   const name = `${command.label} of page ${page}${fields.byte ? ` from byte ${fields.byte}` : ""}`;
   return {
@@ -87,7 +93,8 @@ export const erase: Prepare = async ({ chip, array, space }, command, aim) => {
   return {
     command,
     fields: { ...aim, page: extent.firstPage },
-    expectDone: (_, when) => array.expectErased(pagesOf(extent), (at) => sentence(name, when, `left data in page ${at}`)),
+    expectDone: (_, when) =>
+      array.expectErased(pagesOf(extent), (at) => sentence(name, when, `left data in page ${at}`)),
     expectIgnored: (_, when) => array.expect(before, (at) => sentence(name, when, `changed page ${at}`)),
   };
 };

@@ -55,7 +55,9 @@ export const dontCareBits = (command: Command): Case => ({
 export const keepsBuffers = (command: Command): Case => ({
   title: `${command.label} changes no buffer that it does not load`,
   uses: [command],
-  covers: [command.operation.endsWith("-read") && !command.buffer ? "rule/reads-keep-buffers" : "rule/buffers-independent"],
+  covers: [
+    command.operation.endsWith("-read") && !command.buffer ? "rule/reads-keep-buffers" : "rule/buffers-independent",
+  ],
   async run(bench) {
     const { chip } = bench;
     const trial = await prepare(bench, command);

@@ -74,7 +74,12 @@ export async function cutEraseShort(bench: Bench, steps: Step[]): Promise<Cut> {
   const { frames } = chip;
   const erase = chip.part.command("block-erase");
   const trial = await prepare(bench, erase);
-  const [started, before, ...results] = await chip.run([frameOf(bench, trial), frames.status(), ...steps, frames.status()]);
+  const [started, before, ...results] = await chip.run([
+    frameOf(bench, trial),
+    frames.status(),
+    ...steps,
+    frames.status(),
+  ]);
   const after = results.pop() as StepResult;
   // Cells that were left half erased get a whole erase, which also shows how long one takes.
   const [, , whole] = await chip.run([frames.waitFor(erase), ...frames.untilDone(erase, trial.fields)]);

@@ -19,7 +19,10 @@ export function skipIfDataCouldNotComeBack(bench: Bench): void {
 export async function expectPageSize({ chip, fresh }: Bench, geometry: Geometry, when: string): Promise<void> {
   const { part } = chip;
   const { pageSize } = geometry;
-  expectThat((await chip.flag("binaryPages")) === geometry.binary, `The status does not show ${pageSize}-byte pages ${when}`);
+  expectThat(
+    (await chip.flag("binaryPages")) === geometry.binary,
+    `The status does not show ${pageSize}-byte pages ${when}`,
+  );
   const frames = new Frames(part, geometry, chip.guard.capabilities);
   const data = fresh(2 * HALF);
   const wrapped = await chip.receive([

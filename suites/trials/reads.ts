@@ -11,7 +11,13 @@ import { sentence, type Aim, type Prepare, type Trial } from "./trial";
  * What a read gave. A legacy opcode may start its data one clock late in mode 0, so there either alignment counts,
  * and the read is one byte longer than its data.
  */
-function aligned(bench: Bench, command: Command, aim: Aim, received: Uint8Array, fits: (data: Uint8Array) => boolean): Uint8Array {
+function aligned(
+  bench: Bench,
+  command: Command,
+  aim: Aim,
+  received: Uint8Array,
+  fits: (data: Uint8Array) => boolean,
+): Uint8Array {
   if (!command.legacy) return received;
   const onTime = received.subarray(0, -1);
   const late = onTime.map((byte, at) => (byte << 1) | (received[at + 1] >> 7));

@@ -27,7 +27,12 @@ export interface Restart {
 
 /** The ways in which a part can be restarted without its RESET pin, which QE disables. */
 export function restartsOf(part: Part): Restart[] {
-  const cycle: Restart = { id: "power-cycle", name: "a power cycle", needs: ["power"], steps: ({ chip }) => powerCycle(chip) };
+  const cycle: Restart = {
+    id: "power-cycle",
+    name: "a power cycle",
+    needs: ["power"],
+    steps: ({ chip }) => powerCycle(chip),
+  };
   const reset: Restart = { id: "reset", name: "a Software Reset", needs: [], steps: softwareReset };
   return part.find("reset") ? [cycle, reset] : [cycle];
 }

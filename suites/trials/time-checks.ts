@@ -85,5 +85,7 @@ export async function expectReaction(
   const time = { atLeastUs: 0, atMostUs: withinUs };
   record(time);
   if (!isResolved())
-    throw new Inconclusive(`The chip reacted in ${describeBracket(time)}, which this rig cannot resolve against ${symbol}.`);
+    throw new Inconclusive(
+      `The chip reacted in ${describeBracket(time)}, which this rig cannot resolve against ${symbol}.`,
+    );
 }

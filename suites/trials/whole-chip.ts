@@ -28,7 +28,12 @@ export async function expectImage(
 }
 
 /** Puts data at both ends of every sector, runs `erase`, and checks that it cleared `cleared` and nothing else. */
-export async function expectClears(bench: Bench, name: string, cleared: Sector[], erase: () => Promise<unknown>): Promise<void> {
+export async function expectClears(
+  bench: Bench,
+  name: string,
+  cleared: Sector[],
+  erase: () => Promise<unknown>,
+): Promise<void> {
   const { chip, array } = bench;
   const { geometry } = chip;
   await array.hold(...endsOf(geometry.sectors));
@@ -49,7 +54,10 @@ export async function expectChipEraseClearsOneSector(bench: Bench, fields?: Fiel
   const { chip, space } = bench;
   const command = chip.part.command("chip-erase");
   const open = space.sector();
-  await mark(bench, space.sectors.filter((sector) => sector !== open));
+  await mark(
+    bench,
+    space.sectors.filter((sector) => sector !== open),
+  );
   await expectClears(bench, command.label, [open], async () => {
     await enableProtection(bench);
     await chip.send(command, fields);
