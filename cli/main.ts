@@ -7,9 +7,10 @@ import { addEmulate } from "./commands/emulate";
 import { addFaults } from "./commands/faults";
 import { addParts } from "./commands/parts";
 import { addSpec } from "./commands/spec";
+import { addTrace } from "./commands/trace";
 
 // Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [addParts, addSpec, addEmulate, addFaults];
+const COMMANDS = [addParts, addSpec, addEmulate, addFaults, addTrace];
 
 function buildProgram(): Command {
   const program = new Command("at45")

@@ -6,12 +6,14 @@ import { LotPlanSchema } from "../reports/lot/plan";
 import { LotSummarySchema } from "../reports/lot/summary";
 import { RunRecordSchema } from "../reports/record";
 import { RigFileSchema } from "../rigs/rig-file";
+import { TraceReportSchema } from "../rigs/trace/report";
 import { SpecFileSchema } from "../specs/file-schema";
 import { packageRoot } from "../specs/package-root";
 
 const FORMATS: [file: string, title: string, schema: object][] = [
   ["specs/spec.schema.json", "AT45 spec file", SpecFileSchema],
   ["rigs/rig.schema.json", "AT45 rig file", RigFileSchema],
+  ["rigs/trace/trace.schema.json", "AT45 trace report", TraceReportSchema],
   ["reports/run.schema.json", "AT45 run record", RunRecordSchema],
   ["reports/lot/plan.schema.json", "AT45 lot plan", LotPlanSchema],
   ["reports/lot/lot.schema.json", "AT45 lot folder", LotFileSchema],
