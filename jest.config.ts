@@ -1,5 +1,6 @@
 /** @jest-config-loader esbuild-register */
 import type { Config } from "jest";
+import { join } from "node:path";
 
 const transform: Config["transform"] = {
   "\\.ts$": ["@swc/jest", { jsc: { target: "es2022", transform: { useDefineForClassFields: false } } }],
@@ -8,7 +9,18 @@ const shared: Config = { transform, modulePathIgnorePatterns: ["<rootDir>/dist/"
 
 const config: Config = {
   testTimeout: 300_000,
-  projects: [{ ...shared, displayName: "tests", testMatch: ["<rootDir>/tests/**/*.test.ts"] }],
+  projects: [
+    { ...shared, displayName: "tests", testMatch: ["<rootDir>/tests/**/*.test.ts"] },
+    {
+      ...shared,
+      displayName: "conformance",
+      testMatch: ["<rootDir>/suites/cases/*.ts"],
+      testEnvironment: "<rootDir>/suites/jest/environment.ts",
+      testEnvironmentOptions: { resultsDir: join(__dirname, "at45-results", "jest") },
+      globalSetup: "<rootDir>/suites/jest/clear-results.ts",
+      setupFilesAfterEnv: ["<rootDir>/suites/jest/conformance.ts"],
+    },
+  ],
 };
 
 export default config;

@@ -1,16 +1,20 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from "commander";
 import { EXIT_CODES } from "../reports/verdict";
-import { InputError, messageOf } from "../specs/input/input-error";
+import { messageOf } from "../specs/input/input-error";
 import { programVersion } from "../specs/package-root";
+import { addBackup } from "./commands/backup";
 import { addEmulate } from "./commands/emulate";
 import { addFaults } from "./commands/faults";
+import { addIdentify } from "./commands/identify";
 import { addParts } from "./commands/parts";
+import { addRestore } from "./commands/restore";
+import { addRun } from "./commands/run";
 import { addSpec } from "./commands/spec";
 import { addTrace } from "./commands/trace";
 
 // Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [addParts, addSpec, addEmulate, addFaults, addTrace];
+const COMMANDS = [addRun, addIdentify, addBackup, addRestore, addParts, addSpec, addEmulate, addFaults, addTrace];
 
 function buildProgram(): Command {
   const program = new Command("at45")
@@ -25,11 +29,18 @@ function buildProgram(): Command {
   );
 }
 
+/** The errors that are no fault of this program, by name, since their classes are loaded only when needed. */
+const OUTCOMES: Partial<Record<string, keyof typeof EXIT_CODES>> = {
+  InputError: "bad-input",
+  RigError: "no-verdict",
+  WrongChip: "failed",
+};
+
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_CODES["bad-input"];
-  const expected = error instanceof InputError || (error instanceof Error && error.name === "RigError");
-  console.error(`error: ${expected || !(error instanceof Error) ? messageOf(error) : error.stack}`);
-  return EXIT_CODES[error instanceof InputError ? "bad-input" : "no-verdict"];
+  const outcome = error instanceof Error ? OUTCOMES[error.name] : undefined;
+  console.error(`error: ${outcome || !(error instanceof Error) ? messageOf(error) : error.stack}`);
+  return EXIT_CODES[outcome ?? "no-verdict"];
 }
 
 // A reader that has gone away, such as `head`, must not end a run before the chip is put back.

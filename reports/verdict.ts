@@ -34,3 +34,12 @@ export function coverageOf({ requirements, cases }: TargetRecord): Coverage {
   const testable = requirements.filter(({ instrument }) => !instrument);
   return { covered: testable.filter(({ id }) => named.has(id)).length, testable: testable.length };
 }
+
+export function casesByRequirement<Case extends Pick<CaseRecord, "requirements">>(
+  cases: readonly Case[],
+): Map<string, Case[]> {
+  const found = new Map<string, Case[]>();
+  for (const result of cases)
+    for (const id of result.requirements) (found.get(id) ?? found.set(id, []).get(id))?.push(result);
+  return found;
+}

@@ -5,6 +5,7 @@ import { LotFileSchema, UnitFileSchema } from "../reports/lot/folder";
 import { LotPlanSchema } from "../reports/lot/plan";
 import { LotSummarySchema } from "../reports/lot/summary";
 import { RunRecordSchema } from "../reports/record";
+import { BackupSchema } from "../rigs/driver/backup-file";
 import { RigFileSchema } from "../rigs/rig-file";
 import { TraceReportSchema } from "../rigs/trace/report";
 import { SpecFileSchema } from "../specs/file-schema";
@@ -14,6 +15,7 @@ const FORMATS: [file: string, title: string, schema: object][] = [
   ["specs/spec.schema.json", "AT45 spec file", SpecFileSchema],
   ["rigs/rig.schema.json", "AT45 rig file", RigFileSchema],
   ["rigs/trace/trace.schema.json", "AT45 trace report", TraceReportSchema],
+  ["rigs/backup.schema.json", "AT45 backup settings", BackupSchema],
   ["reports/run.schema.json", "AT45 run record", RunRecordSchema],
   ["reports/lot/plan.schema.json", "AT45 lot plan", LotPlanSchema],
   ["reports/lot/lot.schema.json", "AT45 lot folder", LotFileSchema],

@@ -1,3 +1,5 @@
+import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import type { CaseRecord, RunRecord } from "../../reports/record";
 import { verdictOfCases, worstVerdict } from "../../reports/verdict";
 import { refuseToReplaceBackup } from "../../rigs/driver/backup-file";
@@ -8,7 +10,6 @@ import { RigError, type Rig } from "../../rigs/rig";
 import { InputError, messageOf } from "../../specs/input/input-error";
 import { programVersion } from "../../specs/package-root";
 import type { Part } from "../../specs/part";
-import { join } from "node:path";
 import { describeAnswers } from "./chip-record";
 import { emulatedRig, targetsWithFaults } from "./emulated-rig";
 import type { RunOptions } from "./options";
@@ -68,6 +69,8 @@ export class Run {
     const result = target.record.cases[index];
     if (this.stopped || this.ended.has(target)) return result;
     try {
+      // The emulator never waits for anything, so signals and other work get their turn here.
+      await setImmediate();
       this.options.signal?.throwIfAborted();
       const session = await this.sessionFor(target);
       Object.assign(result, await session.examine(target.cases[index]));
