@@ -10,11 +10,23 @@ import { addIdentify } from "./commands/identify";
 import { addParts } from "./commands/parts";
 import { addRestore } from "./commands/restore";
 import { addRun } from "./commands/run";
+import { addSelftest } from "./commands/selftest";
 import { addSpec } from "./commands/spec";
 import { addTrace } from "./commands/trace";
 
 // Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [addRun, addIdentify, addBackup, addRestore, addParts, addSpec, addEmulate, addFaults, addTrace];
+const COMMANDS = [
+  addRun,
+  addIdentify,
+  addBackup,
+  addRestore,
+  addSelftest,
+  addParts,
+  addSpec,
+  addEmulate,
+  addFaults,
+  addTrace,
+];
 
 function buildProgram(): Command {
   const program = new Command("at45")

@@ -56,11 +56,16 @@ describeFirmware("The controller's link", () => {
   });
 
   test("opening leaves an erase from an earlier host to finish, and still finds RDY/BUSY", async () => {
-    const { rig, chip, link } = await openBench({ part: "at45db021b-2005", image: "random", timing: () => 10e6 });
+    const { rig, chip, link, simulator } = await openBench({
+      part: "at45db021b-2005",
+      image: "random",
+      timing: () => 10e6,
+    });
     await rig.run([frame("81 00 00 00")]);
     await rig.close();
     const [again] = await openController({ link, wired: ["ready", "reset", "power"] });
     await again.close();
+    simulator.pass(10e6);
     expect(new Set(chip.image().subarray(0, 264))).toEqual(new Set([0xff]));
   });
 });
@@ -101,6 +106,7 @@ describeFirmware("The controller's wiring", () => {
     ["wp", low("wp"), "WP does not rise"],
     ["reset", low("reset"), "RESET does not rise"],
     ["power", { kind: "power", on: false }, "does not follow the power switch"],
+    ["ready", { kind: "sense" }, "Nothing holds RDY/BUSY"],
     ["wp", quadRead, "WP does not rise"],
   ] as const)("a %s wire that comes loose in a run is a rig error at its next use", async (wire, step, message) => {
     const { rig, simulator } = await openBench({ part: "at45db322f-b" });

@@ -8,13 +8,14 @@ import { DEFAULT_BAUD_RATE, OP, STATUSES, wiresIn, type BoardInfo, type Status, 
 import { Reader } from "./reader";
 import { Session } from "./session";
 
-const SELF_TEST_HINT = 'This is a fault of the rig, not of the chip: run "at45 selftest".';
+const NOT_THE_CHIP = "This is a fault of the rig, not of the chip.";
 const FAULTS: Partial<Record<Status, string>> = {
   deselected: "The controller gave up a frame because the host had been silent for too long.",
   "power-off": "The controller does not drive the bus while the chip's supply is off.",
-  "loose-wp": `WP does not rise when released: its wire is loose or shorted. ${SELF_TEST_HINT}`,
-  "loose-reset": `RESET does not rise when released: its wire is loose or shorted. ${SELF_TEST_HINT}`,
-  "loose-power": `The chip's supply does not follow the power switch. ${SELF_TEST_HINT}`,
+  "loose-wp": `WP does not rise when released: its wire is loose or shorted. ${NOT_THE_CHIP}`,
+  "loose-reset": `RESET does not rise when released: its wire is loose or shorted. ${NOT_THE_CHIP}`,
+  "loose-ready": `Nothing holds RDY/BUSY high or low: its wire is loose. ${NOT_THE_CHIP}`,
+  "loose-power": `The chip's supply does not follow the power switch. ${NOT_THE_CHIP}`,
 };
 /** How many chunks of unknown data to ask for at once. Those that do not fit in the result are asked for in vain. */
 const HOPEFUL = { fewest: 4, most: 256 };

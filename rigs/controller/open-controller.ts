@@ -4,7 +4,7 @@ import { Board } from "./board";
 import { ControllerRig, POWER_UP } from "./controller-rig";
 import type { Wire } from "./protocol";
 import { Turns } from "./turns";
-import { checkAgainstPinMap, findWires, usableWires } from "./wiring";
+import { checkAgainstPinMap, usableWires } from "./wiring";
 
 export interface OpenController {
   board: Board;
@@ -18,7 +18,7 @@ export async function openBoard(config: RigConfig, choose: (found: Wire[]) => Wi
   const board = await Board.open(splitLink(config).address);
   try {
     checkAgainstPinMap(config, board.info);
-    const found = await findWires(board, config);
+    const found = await board.probe();
     const wired = choose(found);
     const shared = { board, turns: new Turns(), open: new Set<ControllerRig>() };
     const rigs = Array.from({ length: config.sockets ?? 1 }, (_, at) => new ControllerRig(shared, at, wired, config));

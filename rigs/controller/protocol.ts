@@ -43,6 +43,7 @@ export const STATUSES = [
   "loose-wp",
   "loose-reset",
   "loose-power",
+  "loose-ready",
 ] as const;
 export type Status = (typeof STATUSES)[number];
 

@@ -10,7 +10,7 @@ bool powered = true;
 namespace {
 
 const uint32_t RISE_TIMEOUT_US = 200, SUPPLY_TIMEOUT_US = 500000;
-const uint8_t TRIAL_PULSE_US = 20;
+const uint8_t TRIAL_PULSE_US = 20, WEAK_RISE_US = 10;
 const uint8_t WP_BIT = 4, RESET_BIT = 8;
 
 uint8_t asked = WP_BIT | RESET_BIT, shown = WP_BIT | RESET_BIT;
@@ -95,8 +95,14 @@ Status set(Line line, bool high) {
   return powered && high && !reaches(pin, true, RISE_TIMEOUT_US) ? loose : Status::Done;
 }
 
-bool readyIsHigh() {
-  return isHigh(RIG_READY);
+// The chip can only pull this line low, and the far pull-up only lift it. A loose wire follows the board both ways.
+Status senseReady(bool& high) {
+  if (RIG_READY == NOT_WIRED) return Status::LooseReady;
+  pinMode(RIG_READY, INPUT_PULLUP);
+  delayMicroseconds(WEAK_RISE_US);
+  high = isHigh(RIG_READY);
+  drive(RIG_READY, true);
+  return !high || springsBack(RIG_READY) ? Status::Done : Status::LooseReady;
 }
 
 Status checkQuad() {
@@ -132,7 +138,9 @@ uint8_t probe() {
   const bool dual = springsBack(MOSI);
   bus::begin();
   const bool wp = springsBack(RIG_WP), reset = isHigh(RIG_RESET);
-  const uint8_t found = (wp ? WIRE_WP : 0) | (reset ? WIRE_RESET : 0) | (springsBack(RIG_READY) ? WIRE_READY : 0) |
+  bool readyLevel;
+  const bool ready = senseReady(readyLevel) == Status::Done;
+  const uint8_t found = (wp ? WIRE_WP : 0) | (reset ? WIRE_RESET : 0) | (ready ? WIRE_READY : 0) |
                         (isHigh(RIG_POWER) && isHigh(RIG_SUPPLY) ? WIRE_POWER : 0) | (dual ? WIRE_DUAL : 0) |
                         (dual && wp && reset ? WIRE_QUAD : 0);
   return found & declared();

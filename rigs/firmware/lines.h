@@ -15,7 +15,7 @@ void begin();
 void rest();
 
 Status set(Line line, bool high);
-bool readyIsHigh();
+Status senseReady(bool& high);
 
 // WP and RESET as I/O2 and I/O3, in bits 2 and 3.
 Status checkQuad();

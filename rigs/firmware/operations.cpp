@@ -37,7 +37,7 @@ const Shape SHAPES[] = {
     {9, DESELECTED | POWER},  // Wait
     {4, NOTHING},             // Delay
     {2, DESELECTED},          // Line
-    {0, NOTHING},             // Sense
+    {0, POWER},               // Sense
     {0, DESELECTED},          // Probe
 };
 
@@ -151,7 +151,9 @@ inline __attribute__((always_inline)) Status perform(Op op, const uint8_t* argum
     }
     case Op::Sense: {
       before = micros();
-      const bool high = lines::readyIsHigh();
+      bool high = false;
+      const Status status = lines::senseReady(high);
+      if (status != Status::Done) return status;
       stampFrom(before);
       *out++ = high;
       break;

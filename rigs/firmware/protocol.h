@@ -23,9 +23,13 @@ enum class Message : uint8_t {
   Refused = 0x85,
 };
 
-enum class Op : uint8_t { Bus = 1, Select, Deselect, Send, Fill, Read, Check, Widen, Bits, Watch, Wait, Delay, Line, Sense, Probe };
+enum class Op : uint8_t {
+  Bus = 1, Select, Deselect, Send, Fill, Read, Check, Widen, Bits, Watch, Wait, Delay, Line, Sense, Probe
+};
 
-enum class Status : uint8_t { Done, Full, NotReady, Malformed, Deselected, PowerOff, LooseWp, LooseReset, LoosePower };
+enum class Status : uint8_t {
+  Done, Full, NotReady, Malformed, Deselected, PowerOff, LooseWp, LooseReset, LoosePower, LooseReady
+};
 
 enum class Line : uint8_t { Wp, Reset, Power };
 enum class Pattern : uint8_t { Constant, Xorshift, InvertedXorshift };

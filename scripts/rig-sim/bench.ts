@@ -66,7 +66,8 @@ export class Bench implements Wiring {
       case PINS.supply:
         return powered && !loose.has("supply");
       case PINS.ready:
-        return powered && !loose.has("ready") && this.chips.every((chip) => chip.readyPin);
+        if (loose.has("ready")) return this.mcu?.drive(pin) === "pull-up";
+        return powered && this.chips.every((chip) => chip.readyPin);
     }
     const line = DATA_LINES.findIndex((candidate) => candidate.pin === pin);
     if (line < 0) return powered;
