@@ -4,6 +4,19 @@ export const sameBytes = (a: Uint8Array, b: Uint8Array): boolean => Buffer.compa
 
 export const filled = (length: number, byte: number): Uint8Array => new Uint8Array(length).fill(byte);
 
+const SLAB_BYTES = 1 << 16;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** New zeros for a frame. They are cut from a shared slab, since a run makes millions and the allocator is slow. */
+export function frameBytes(length: number): Uint8Array {
+  if (length > SLAB_BYTES / 8) return new Uint8Array(length);
+  if (slabUsed + length > slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(SLAB_BYTES), 0];
+  const bytes = new Uint8Array(slab, slabUsed, length);
+  slabUsed += (length + 7) & ~7;
+  return bytes;
+}
+
 export function isAll(bytes: Uint8Array, value: number): boolean {
   for (let at = 0; at < bytes.length; at++) if (bytes[at] !== value) return false;
   return true;

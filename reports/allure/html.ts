@@ -8,6 +8,8 @@ import { withFile } from "../../specs/input/input-error";
 const ANALYTICS_TAG = '<script async src="https://www.googletagmanager.com';
 const END_OF_SCRIPT = "</script>";
 const HEAD = "<head>";
+/** Allure shows an HTML attachment in a frame of 150 pixels. */
+const TALL_FRAMES = '<style>iframe[title="HTML attachment"]{min-height:70vh}</style>';
 const NO_NETWORK = `<meta http-equiv="Content-Security-Policy" content="default-src 'unsafe-inline' 'unsafe-eval' data: blob:">`;
 
 /**
@@ -21,7 +23,7 @@ function offline(report: Buffer): Buffer[] {
     tag < 0
       ? [report.subarray(head)]
       : [report.subarray(head, tag), report.subarray(after(END_OF_SCRIPT, after(END_OF_SCRIPT, tag)))];
-  return [report.subarray(0, head), Buffer.from(NO_NETWORK), ...rest];
+  return [report.subarray(0, head), Buffer.from(NO_NETWORK + TALL_FRAMES), ...rest];
 }
 
 /** Builds `index.html` in `reportFolder`: one file that opens from disk and makes no request. Returns its path. */

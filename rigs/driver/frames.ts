@@ -1,6 +1,7 @@
 import { ADDRESS_BYTES, type BufferNumber, type Command } from "../../specs/command";
 import type { Geometry } from "../../specs/geometry";
 import type { Duration, Part } from "../../specs/part";
+import { frameBytes } from "../bytes";
 import { NO_DATA, type Capabilities, type Step, type Transfer, type Wait } from "../rig";
 
 export interface Fields extends Partial<Omit<Transfer, "kind" | "send" | "wide">> {
@@ -31,7 +32,7 @@ export class Frames {
   of(command: Command, fields: Fields = {}): Transfer {
     const { page = 0, byte = 0, data = NO_DATA, dontCare = 0 } = fields;
     const { bytes, address, headerLength, lines } = command;
-    const send = new Uint8Array(headerLength + data.length);
+    const send = frameBytes(headerLength + data.length);
     send.set(bytes);
     if (address) {
       const bits = this.geometry.encode(address, page, byte, dontCare);

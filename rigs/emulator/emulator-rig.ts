@@ -1,4 +1,4 @@
-import { joined } from "../bytes";
+import { frameBytes, joined } from "../bytes";
 import {
   judgeStatus,
   NO_DATA,
@@ -62,13 +62,22 @@ export class EmulatorRig implements Rig {
   async close(): Promise<void> {}
 
   private perform(step: Step): Outcome {
-    if (step.kind === "transfer") return this.transfer(step);
+    if (step.kind === "transfer") {
+      const isPlain = !step.wide && !step.cutBits && !step.holdUs && step.watchUs === undefined;
+      const outcome = isPlain ? this.plainTransfer(step) : this.transfer(step);
+      this.lastTransferEndUs = this.clock.nowUs();
+      return outcome;
+    }
     if (step.kind === "wait") return this.wait(step);
     if (step.kind === "sense") return { data: Uint8Array.of(Number(this.chip.readyPin)) };
     if (step.kind === "delay") this.clock.advance(step.us);
     else if (step.kind === "pin") this.chip.setPin(step.pin, step.high);
     else this.chip.setPower(step.on);
     return { data: NO_DATA };
+  }
+
+  private plainTransfer({ send, receive, clockHz, mode }: Transfer): Outcome {
+    return { data: this.chip.transferInto(send, receive ? frameBytes(receive) : NO_DATA, { mode, clockHz }), clockHz };
   }
 
   private transfer({ send, receive = 0, clockHz, mode, wide, cutBits = 0, holdUs = 0, watchUs }: Transfer): Outcome {
@@ -81,7 +90,6 @@ export class EmulatorRig implements Rig {
     const watch = watchUs === undefined ? undefined : this.watch(watchUs);
     const data = receive > 0 ? this.shift(new Uint8Array(receive), lines, cutBits) : NO_DATA;
     chip.deselect();
-    this.lastTransferEndUs = this.clock.nowUs();
     return { data, clockHz, watch };
   }
 
@@ -112,7 +120,7 @@ export class EmulatorRig implements Rig {
     let atLeastUs = 0;
     for (let pauseUs = byteUs; ; pauseUs *= 2) {
       const sampledUs = clock.nowUs() + byteUs - sinceUs;
-      const data = chip.transfer(poll, statusLength, { clockHz });
+      const data = chip.transferInto(poll, frameBytes(statusLength), { clockHz });
       const verdict = judgeStatus(step, data[0]);
       if (verdict === "ready") return { data, wait: { ready: true, busy: { atLeastUs, atMostUs: sampledUs } } };
       if (verdict === "busy") atLeastUs = sampledUs;

@@ -61,9 +61,14 @@ export class Emulator {
 
   /** One whole frame: sends `send`, then clocks in `receive` bytes and returns them. */
   transfer(send: ArrayLike<number>, receive = 0, bus: BusSettings = {}): Uint8Array {
+    return this.transferInto(asBytes(send), receive > 0 ? new Uint8Array(receive) : NO_DATA, bus);
+  }
+
+  /** @internal The same, for a caller that brings the array to receive into. */
+  transferInto(send: Uint8Array, received: Uint8Array, bus: BusSettings): Uint8Array {
     const frame = this.open(bus);
-    frame.exchange(asBytes(send), 1, this.spare.take(send.length));
-    const received = receive > 0 ? frame.exchange(this.zeros.take(receive), 1) : NO_DATA;
+    frame.exchange(send, 1, this.spare.take(send.length));
+    if (received.length > 0) frame.exchange(this.zeros.take(received.length), 1, received);
     this.deselect();
     return received;
   }

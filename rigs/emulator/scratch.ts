@@ -6,7 +6,9 @@ export class Scratch {
 
   /** Zeros, or whatever its last user left in it. */
   take(length: number): Uint8Array {
-    const array = this.arrays.get(length) ?? new Uint8Array(length);
+    const kept = this.arrays.get(length);
+    if (kept) return kept;
+    const array = new Uint8Array(length);
     if (length <= MAX_KEPT_BYTES) this.arrays.set(length, array);
     return array;
   }
