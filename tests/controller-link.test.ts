@@ -12,7 +12,7 @@ const readId = frame("9F", { receive: 1 });
 describeFirmware("The controller's link", () => {
   test.each([
     [1000, 60],
-    [200, 12],
+    [400, 16],
   ])("with 1 byte in %d damaged, every frame reaches the chip once and comes back right", async (oneIn, pages) => {
     const { rig, chip, noise } = await openBench({ noise: 1 / oneIn });
     const programs = jest.spyOn(chip.die.sequencer, "start");
@@ -47,6 +47,27 @@ describeFirmware("The controller's link", () => {
     await expect(rig.run([readId])).rejects.toThrow("was reset during the run");
     await rig.recover!();
     expect((await rig.run([readId]))[0].data[0]).toBe(0x1f);
+  });
+
+  test("a line that damages every frame is a rig error, and nothing reaches the chip", async () => {
+    const { rig, chip, noise } = await openBench();
+    const select = jest.spyOn(chip, "select");
+    jest
+      .spyOn(noise, "pass")
+      .mockImplementation((bytes) => [...bytes].map((byte, at) => (at === 1 ? ~byte & 0xff : byte)));
+    await expect(rig.run([readId])).rejects.toThrow("Hardly a frame crosses");
+    expect(select).not.toHaveBeenCalled();
+  });
+
+  test("a board that stops answering is a rig error", async () => {
+    const { rig, noise } = await openBench();
+    const now = performance.now.bind(performance);
+    const clock = jest.spyOn(performance, "now");
+    jest.spyOn(noise, "pass").mockReturnValue([]);
+    const running = rig.run([readId]);
+    setImmediate(() => clock.mockImplementation(() => now() + 20_000));
+    await expect(running).rejects.toThrow("has stopped answering");
+    clock.mockRestore();
   });
 
   test("a lost connection is a rig error", async () => {

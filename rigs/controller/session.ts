@@ -51,16 +51,17 @@ export class Session {
     let askAfterMs = Math.min(workMs + SILENCE.askAfterMs, SILENCE.askAtLeastEveryMs);
     for (let queries = 0; queries < MOST_QUERIES;) {
       const frame = await this.next(performance.now() + askAfterMs);
+      const isOurs = typeof frame === "object" && frame.sequence === this.sequence;
+      if (!isOurs && performance.now() > giveUpAt)
+        throw new RigError(`The controller on ${this.link.name} has stopped answering. Check the cable.`);
       if (frame === undefined) {
-        if (performance.now() > giveUpAt)
-          throw new RigError(`The controller on ${this.link.name} has stopped answering. Check the cable.`);
         askAfterMs = Math.min(2 * askAfterMs, SILENCE.askAtLeastEveryMs);
         this.send(MESSAGE.query, Uint8Array.of(queries));
       } else if (frame === "damaged" || frame.type === MESSAGE.damaged) {
         // Asking is short enough to wait in the board's serial buffer. A second request would overflow it.
         this.damagedFrames++;
         this.send(MESSAGE.query, Uint8Array.of(++queries));
-      } else if (frame.sequence !== this.sequence) {
+      } else if (!isOurs) {
         continue;
       } else if (frame.type === MESSAGE.result) {
         return frame.body;
