@@ -12,6 +12,7 @@ const builder = new XmlBuilder({
   attributeNamePrefix: "@",
   format: true,
   suppressEmptyNode: true,
+  suppressBooleanAttributes: false,
 });
 
 function outcomeOf({ status, message = "The run ended first.", hexDiff, frames = [] }: CaseRecord): object {
