@@ -10,6 +10,11 @@ export const wholeNumber =
     throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
   };
 
+export function volts(text: string): number {
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Give volts as a number, such as 3.3.");
+}
+
 /** A parser for a flag that may be repeated. */
 export const listOf = (text: string, earlier: string[] = []): string[] => [...earlier, text];
 

@@ -4,6 +4,7 @@ import { EXIT_CODES } from "../reports/verdict";
 import { messageOf } from "../specs/input/input-error";
 import { programVersion } from "../specs/package-root";
 import { addBackup } from "./commands/backup";
+import { addCompare } from "./commands/compare";
 import { addEmulate } from "./commands/emulate";
 import { addFaults } from "./commands/faults";
 import { addIdentify } from "./commands/identify";
@@ -26,6 +27,7 @@ const COMMANDS = [
   addEmulate,
   addFaults,
   addTrace,
+  addCompare,
 ];
 
 function buildProgram(): Command {

@@ -1,6 +1,7 @@
 /** Writes the JSON Schema of each file format from the source of its TypeScript type: `npm run schemas`. */
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { ComparisonSchema } from "../reports/compare/comparison";
 import { LotFileSchema, UnitFileSchema } from "../reports/lot/folder";
 import { LotPlanSchema } from "../reports/lot/plan";
 import { LotSummarySchema } from "../reports/lot/summary";
@@ -17,6 +18,7 @@ const FORMATS: [file: string, title: string, schema: object][] = [
   ["rigs/trace/trace.schema.json", "AT45 trace report", TraceReportSchema],
   ["rigs/backup.schema.json", "AT45 backup settings", BackupSchema],
   ["reports/run.schema.json", "AT45 run record", RunRecordSchema],
+  ["reports/compare/comparison.schema.json", "AT45 comparison", ComparisonSchema],
   ["reports/lot/plan.schema.json", "AT45 lot plan", LotPlanSchema],
   ["reports/lot/lot.schema.json", "AT45 lot folder", LotFileSchema],
   ["reports/lot/unit.schema.json", "AT45 test of a unit", UnitFileSchema],

@@ -1,7 +1,7 @@
-import { InvalidArgumentError, type Command } from "commander";
+import type { Command } from "commander";
 import type { Permission } from "../../rigs/guard";
 import type { ChannelChoices } from "../../rigs/trace/capture/channels";
-import { wholeNumber } from "../arguments";
+import { permissions, volts, wholeNumber } from "../arguments";
 import { examples, printJson } from "../output";
 
 interface Flags extends ChannelChoices {
@@ -13,17 +13,6 @@ interface Flags extends ChannelChoices {
   allow?: Permission[];
   all?: boolean;
   json?: boolean;
-}
-
-function volts(text: string): number {
-  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
-  throw new InvalidArgumentError("Give volts as a number, such as 3.3.");
-}
-
-function permissions(text: string, earlier: Permission[] = []): Permission[] {
-  const names = text.split(",").map((name) => name.trim());
-  if (names.every((name) => name === "irreversible" || name === "errata")) return [...earlier, ...names];
-  throw new InvalidArgumentError("Give irreversible, errata or both.");
 }
 
 export function addTrace(program: Command): void {

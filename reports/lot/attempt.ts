@@ -106,7 +106,7 @@ function failuresOf(record: RunRecord, target?: TargetRecord): Failure[] {
 export const timingKey = ({ parameter, limit }: { parameter: string; limit?: number }): string =>
   `${parameter} ${limit}`;
 
-function timingsOf(cases: CaseRecord[], timerResolution: number): Timing[] {
+export function timingsOf(cases: CaseRecord[], timerResolution: number): Timing[] {
   const slowest = new Map<string, Timing>();
   for (const measurement of cases.flatMap(({ measurements = [] }) => measurements)) {
     if (measurement.unit !== "us") continue;
