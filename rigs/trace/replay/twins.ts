@@ -26,6 +26,8 @@ export class Twins {
   /** A buffer and a page that hold the same bytes, even where those are unknown. */
   mirror?: { buffer: BufferNumber; page: number };
   private readonly chips: Emulator[];
+  /** A silent chip makes the replay forget at every poll, and clearing the array each time would take minutes. */
+  private cellsMayBeKnown = true;
   private clockUs = 0;
   private recordingUs = 0;
 
@@ -121,11 +123,13 @@ export class Twins {
   }
 
   page(page: number): Bounds {
+    this.cellsMayBeKnown = true;
     return { low: this.low.array.page(page), high: this.high.array.page(page) };
   }
 
   /** Whole pages, with the bytes that the binary page size hides. */
   cells({ firstPage, pages }: Extent): Bounds {
+    this.cellsMayBeKnown = true;
     const stride = this.low.part.geometries[0].pageSize;
     const of = ({ array }: Die): Uint8Array => array.cells.subarray(firstPage * stride, (firstPage + pages) * stride);
     return { low: of(this.low), high: of(this.high) };
@@ -140,7 +144,8 @@ export class Twins {
   }
 
   forgetContents(): void {
-    forget(this.cells({ firstPage: 0, pages: this.geometry.pages }));
+    if (this.cellsMayBeKnown) forget(this.cells({ firstPage: 0, pages: this.geometry.pages }));
+    this.cellsMayBeKnown = this.working || this.low.sequencer.suspended.length > 0;
     for (const name of ["protection", "lockdown", "security"] as const) forget(this.register(name));
     this.each(({ die }) => die.loseBuffers());
     this.mirror = undefined;
