@@ -16,8 +16,17 @@ function emulatedNotice({ a, b }: Comparison): string | undefined {
   return sides ? `EMULATED: the results of ${sides} come from an emulator, not from physical chips` : undefined;
 }
 
+const LONGEST_UNBROKEN = 16;
+
+const cellOf = (text: string): Content =>
+  text.length > LONGEST_UNBROKEN ? text : html`<span style="white-space: nowrap">${text}</span>`;
+
 const tableOf = ({ header, rows, remark }: Table): Content => [
-  rows.length > 0 && dataTable(header, rows),
+  rows.length > 0 &&
+    dataTable(
+      header,
+      rows.map((row) => row.map(cellOf)),
+    ),
   remark && html`<p class="muted">${remark}</p>`,
 ];
 

@@ -85,7 +85,7 @@ function timingRow({ parameter, a, b, shift, share, atLeast, atMost, support }: 
 export function targetTables(kind: Comparison["kind"], target: Target, all: boolean): Table[] {
   const isLot = kind === "lots";
   const answers = (tally: Tally): string => {
-    const each = Object.entries(tally).map(([answer, units]) => (isLot ? `${answer} × ${units}` : answer));
+    const each = Object.entries(tally).map(([answer, units]) => (isLot ? `${answer} (${units})` : answer));
     return each.slice(0, ANSWERS_SHOWN).join(", ") + (each.length > ANSWERS_SHOWN ? ", …" : "") || "-";
   };
   const cells = ({ id, a, b, pValue, supported }: ObservationChange): string[] => {
@@ -97,7 +97,8 @@ export function targetTables(kind: Comparison["kind"], target: Target, all: bool
   const [onlyA, onlyB] = ["only-a", "only-b"].map(
     (side) => target.verdicts.filter(({ change }) => change === side).length,
   );
-  const oneSided = onlyA + onlyB > 0 ? ` Only A has ${onlyA}, and only B ${onlyB}${all ? "" : ": see --all"}.` : "";
+  const oneSided =
+    onlyA + onlyB > 0 ? ` Only A has ${onlyA}, and only B ${onlyB}${all ? "" : ", which --all lists"}.` : "";
   return [
     {
       title: "Changed verdicts",

@@ -7,7 +7,7 @@ import type { Compared, Comparison, Target } from "../comparison";
 import { specimenOfTarget, specimenOfUnit, type Specimen } from "./specimens";
 import { fisherExact } from "./statistics";
 import { compareObservations, compareVerdicts } from "./tallies";
-import { shiftOf, timedIn, timePlots } from "./timings";
+import { FALSE_ALARM, shiftOf, timedIn, timePlots } from "./timings";
 
 interface Group {
   label: string;
@@ -99,7 +99,7 @@ export function compareLots(foldersA: string[], foldersB: string[]): Compared {
   const pValue = fisherExact(a.failed, a.group.units.length, b.failed, b.group.units.length);
   const notes = [
     ...unlike(a.circumstances, b.circumstances),
-    `Two lots with the same yield would differ this much or more with probability ${Number(pValue.toPrecision(2))}.`,
+    `The counts ${pValue <= FALSE_ALARM ? "support a" : "support no"} difference in yield (p = ${Number(pValue.toPrecision(2))}).`,
     "Shares are judged by Fisher's exact test at 5% each. Shifts follow the method of Hodges and Lehmann, at 5% for all timings together.",
   ];
   return compareGroups({ kind: "lots", a: a.side, b: b.side, notes }, [[a.group, b.group]]);
