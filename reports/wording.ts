@@ -4,7 +4,7 @@ import type { CaseRecord, Measurement, RunRecord, TargetRecord } from "./record"
 
 export const targetName = ({ part, pageSize }: TargetRecord): string => `${part}, ${pageSize}-byte pages`;
 
-export const topicOf = ({ id }: CaseRecord): string => id.split("/")[0];
+export const topicOf = ({ id }: Pick<CaseRecord, "id">): string => id.split("/")[0];
 
 export const citation = (section: string): string => (/^\d/.test(section) ? `§${section}` : section);
 

@@ -1,5 +1,4 @@
 /** Which cases a part gets, and in what order. */
-import picomatch from "picomatch";
 import type { Geometry } from "../specs/geometry";
 import type { Part } from "../specs/part";
 import { listRequirements } from "../specs/requirements";
@@ -64,13 +63,4 @@ export function planCases(part: Part, layout: Geometry): PlannedCase[] {
     declare({ check, part, geometry: layout });
   }
   return planned;
-}
-
-/** Whether `--only` selects an id. A `*` crosses slashes, and a plain id selects everything below it too. */
-export function selector(globs: readonly string[]): (id: string) => boolean {
-  const matches = picomatch(
-    globs.flatMap((glob) => [glob, `${glob.replace(/\/$/, "")}/*`]),
-    { bash: true, nocase: true, nonegate: true },
-  );
-  return (id) => matches(id);
 }

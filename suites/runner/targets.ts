@@ -1,5 +1,6 @@
 /** Works out from the options what is to be tested, and refuses options that cannot be met. */
 import type { TargetRecord } from "../../reports/record";
+import { selector } from "../../reports/selector";
 import { benchPart } from "../../rigs/driver/identify";
 import { shippedSpecs, type NamedSpec } from "../../specs/catalogue";
 import type { Geometry } from "../../specs/geometry";
@@ -9,7 +10,7 @@ import { loadSpec } from "../../specs/load";
 import { Part, type PartOptions } from "../../specs/part";
 import { listRequirements, specDigest } from "../../specs/requirements";
 import type { PlannedCase } from "../harness/case";
-import { planCases, selector } from "../plan";
+import { planCases } from "../plan";
 import type { RunOptions } from "./options";
 
 /** One part in one page size. `record.cases` runs parallel to `cases`. */
