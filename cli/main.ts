@@ -8,6 +8,7 @@ import { addCompare } from "./commands/compare";
 import { addEmulate } from "./commands/emulate";
 import { addFaults } from "./commands/faults";
 import { addIdentify } from "./commands/identify";
+import { addLot } from "./commands/lot";
 import { addParts } from "./commands/parts";
 import { addRestore } from "./commands/restore";
 import { addRun } from "./commands/run";
@@ -28,6 +29,7 @@ const COMMANDS = [
   addFaults,
   addTrace,
   addCompare,
+  addLot,
 ];
 
 function buildProgram(): Command {

@@ -18,17 +18,21 @@ const [LEFT, RIGHT, TOP, BOTTOM] = [30, WIDTH - 16, 30, HEIGHT - 20];
 const MOST_BINS = 60;
 const FILLS = [COLOURS.first, COLOURS.second];
 
+const smallest = (values: number[]): number => values.reduce((a, b) => Math.min(a, b), Infinity);
+
 export function histogram({ description, series, marks = [], resolution = 0, format }: Histogram): Html {
-  const all = [...series.flatMap(({ values }) => values), ...marks.map(({ at }) => at)];
+  const measured = series.flatMap(({ values }) => values);
+  const all = [...measured, ...marks.map(({ at }) => at)];
   if (all.length === 0) return html``;
-  const [least, most] = [all.reduce((a, b) => Math.min(a, b)), all.reduce((a, b) => Math.max(a, b))];
-  const margin = Math.max((most - least) / 20, resolution / 2, Math.abs(most) / 50) || 1;
+  const [least, most] = [smallest(all), all.reduce((a, b) => Math.max(a, b))];
+  const margin = Math.max((most - least) / 20, resolution, Math.abs(most) / 50) || 1;
   const [from, to] = [least >= 0 ? Math.max(0, least - margin) : least - margin, most + margin];
-  const bins = Math.max(1, Math.min(MOST_BINS, Math.floor((to - from) / resolution)));
-  const binWidth = (to - from) / bins;
+  const binWidth = Math.max((to - from) / MOST_BINS, resolution);
+  // Centred on a value, a bin as wide as the resolution is that value's bracket, and crosses no limit that it does not.
+  const firstBin = Math.max(from, smallest(measured) - binWidth / 2);
   const counts = series.map(({ values }) => {
-    const tally = new Array<number>(bins).fill(0);
-    for (const value of values) tally[Math.min(bins - 1, Math.floor((value - from) / binWidth))]++;
+    const tally = new Array<number>(MOST_BINS + 1).fill(0);
+    for (const value of values) tally[Math.floor((value - firstBin) / binWidth)]++;
     return tally;
   });
   const tallest = Math.max(1, ...counts.flat());
@@ -36,11 +40,11 @@ export function histogram({ description, series, marks = [], resolution = 0, for
 
   const bars = counts.map((tally, which) =>
     tally.map((count, bin) => {
-      const start = from + bin * binWidth;
+      const start = firstBin + bin * binWidth;
       // A lone unit beside a tall bar must still be seen.
       const height = Math.max(2, (count / tallest) * (BOTTOM - TOP));
       const tip = `${series[which].name}: ${count} from ${format(start)} to ${format(start + binWidth)}`;
-      const width = (RIGHT - LEFT) / bins - 0.5;
+      const width = x(Math.min(start + binWidth, to)) - x(start) - 0.5;
       return (
         count > 0 && rect(x(start), BOTTOM - height, width, height, FILLS[which], tip, series.length > 1 ? 0.65 : 1)
       );

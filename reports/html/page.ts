@@ -22,11 +22,12 @@ table { border-collapse: collapse; width: 100%; }
 .good { color: #14692e; } .bad { color: #b3261e; } .warn { color: #8a5a00; } .muted { color: #5b6575; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .15rem 1rem; }
 dt { color: #5b6575; } dd { margin: 0; }
-.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(19rem, 1fr)); gap: .8rem 1.2rem; }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19rem, 100%), 1fr)); gap: .8rem 1.2rem; }
 figure { margin: .4rem 0; }
 svg { width: 100%; height: auto; display: block; font-size: 11px; }
 @page { margin: 14mm; }
-@media print { body { max-width: none; padding: 0; font-size: 11px; } .screen { display: none; } }
+@media print { body { max-width: none; padding: 0; font-size: 11px; } .screen { display: none; }
+  .plots { grid-template-columns: repeat(3, 1fr); } }
 `);
 
 export interface Page {

@@ -3,7 +3,7 @@ import type { CaseRecord, CaseStatus, ChipRecord, FailingBits, RunRecord, Target
 import { coverageOf } from "../verdict";
 import { owesRestore, type StoredRun, type UnitFile } from "./folder";
 
-/** Stands for a chip that is not the part named, which fails without any case. It cannot be waived. */
+/** Stands for a chip that is not the part named. It cannot be waived. */
 export const WRONG_PART = "wrong-part";
 
 export interface Failure {
@@ -87,17 +87,20 @@ export function toAttempt({ folder, unit, record }: StoredRun): Attempt {
 
 function problemOf(record?: RunRecord, target?: TargetRecord): string | undefined {
   if (!record?.finished) return record?.message ?? "The test was interrupted.";
+  if (target?.restore?.status === "pending") return target.restore.message ?? "The chip was not put back.";
   const cases = target?.cases ?? [];
   const unfinished = cases.find(({ status }) => status === "error") ?? cases.find(({ status }) => status === "not-run");
   const noVerdict = record.verdict === "no-verdict" || target?.verdict === "no-verdict";
   if (!noVerdict && !unfinished && cases.some(({ status }) => status === "passed")) return undefined;
-  return target?.message ?? record.message ?? unfinished?.message ?? "No case passed.";
+  return target?.message ?? record.message ?? unfinished?.message ?? target?.restore?.message ?? "No case passed.";
 }
 
 function failuresOf(record: RunRecord, target?: TargetRecord): Failure[] {
   // Only the plan's own waivers count, so a case that came already waived is a failure here.
   const failed = (target?.cases ?? []).filter(({ status }) => status === "failed" || status === "waived");
-  if (failed.length === 0 && record.verdict === "failed") {
+  // Identification fails a case and ends the target with the same sentence, before the array has been read.
+  const unidentified = target?.chip?.writtenPages === undefined && failed.every((it) => it.message === target?.message);
+  if (failed.length > 0 ? unidentified : record.verdict === "failed") {
     return [{ id: WRONG_PART, message: target?.message ?? record.message ?? "The chip is not the part named." }];
   }
   return failed.map(({ id, title, message = title, failingBits }) => ({ id: shared(id), message, failingBits }));

@@ -32,10 +32,8 @@ const CHECKS: Record<string, (chip: AsFound, device: Device) => string | false> 
     `The chip has ${pageSize}-byte pages, but ${device.pageSize}-byte pages were ordered.`,
 };
 
-export const INTAKE_CHECKS = Object.keys(CHECKS);
-
 /** The earliest sight of each fact, since a test may leave its own marks on a chip. */
-export function asFirstFound({ attempts }: Unit): AsFound {
+function asFirstFound({ attempts }: Unit): AsFound {
   const sights = attempts.flatMap(({ chip, pageSize }) => (chip ? [{ ...chip, pageSize }] : []));
   return sights.reduceRight<AsFound>((later, earlier) => ({ ...later, ...earlier }), {});
 }

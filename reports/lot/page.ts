@@ -8,7 +8,7 @@ import { describeAttempt, type Failure } from "./attempt";
 import { bitMap } from "./bit-map";
 import { floorPercent, nameSome } from "./decision";
 import { conforms, type JudgedUnit } from "./judge";
-import { paretoChart, timingPlot } from "./plots";
+import { paretoChart, timingPlots } from "./plots";
 import { describeRisks, risksOf } from "./sampling";
 import type { LotSummary } from "./summary";
 
@@ -107,7 +107,6 @@ const methods = ({ method, date }: LotSummary): string[] => [
 export function lotPage(assessment: Assessment, links: Record<string, string>): string {
   const { lot, units, readings, summary } = assessment;
   const { decision, reasons, warnings, timings } = summary;
-  const plots = timings.map((timing, at) => timingPlot(timing, readings[at]));
   const blank = "_".repeat(28);
   return page({
     title: `Lot ${summary.lot}: ${lot.device.name}${lot.emulated ? " (emulated)" : ""}`,
@@ -123,7 +122,7 @@ export function lotPage(assessment: Assessment, links: Record<string, string>): 
       section("Pareto of failures", paretoChart(summary)),
       unitTables(units),
       waiverTable(summary),
-      section("Timings", plots.length > 0 ? html`<div class="plots">${plots}</div>` : html`<p>Nothing was timed.</p>`),
+      section("Timings", timingPlots(timings, readings)),
       section("Failing bits", bitMap(units, lot.device)),
       section("Method", list(methods(summary))),
     ],

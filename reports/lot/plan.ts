@@ -21,7 +21,7 @@ const Sampling = closed(
 );
 
 const Waiver = closed({
-  cases: names("Case ids or intake checks. * stands for any part of one level, ** for any levels."),
+  cases: names("Case ids or intake checks, as patterns like those of --only."),
   reason: Type.String({ pattern: "\\S", maxLength: 2000, description: "Say why the failure is tolerated." }),
   expires: Type.String({ pattern: "^\\d{4}-\\d\\d-\\d\\d$", description: "Write its last day as YYYY-MM-DD." }),
 });

@@ -45,7 +45,7 @@ function describeCpk({ cpk, cpkIs, limit, neverEnded }: TimingSummary): Html {
   return html`<b class="${cpk < CPK_FLOOR ? "bad" : "good"}">Cpk ${cpkIs === "lower-bound" && "≥ "}${figure}</b>`;
 }
 
-export function timingPlot(timing: TimingSummary, readings: Reading[]): Html {
+function timingPlot(timing: TimingSummary, readings: Reading[]): Html {
   const { parameter, limit, median, slowest = 0, resolution = 0, outlierLimits, outliers, units } = timing;
   const marks: Histogram["marks"] = [];
   if (limit !== undefined) marks.push({ at: limit, name: `limit ${formatUs(limit)}`, kind: "limit" });
@@ -62,4 +62,24 @@ export function timingPlot(timing: TimingSummary, readings: Reading[]): Html {
       ${outliers.length > 0 && html`<span class="bad">Outliers: ${nameSome(outliers)}.</span>`}
     </figcaption>
   </figure>`;
+}
+
+/** A time that was only shown to be over by some moment has no spread to draw, and goes in a table. */
+export function timingPlots(timings: TimingSummary[], readings: Reading[][]): Html {
+  if (timings.length === 0) return html`<p>Nothing was timed.</p>`;
+  const isMeasured = (at: number): boolean => readings[at].some(({ atLeast }) => atLeast > 0);
+  const plots = timings.map((timing, at) => isMeasured(at) && timingPlot(timing, readings[at]));
+  const format = (us?: number): string => (us === undefined ? "none" : formatUs(us));
+  const rows = timings
+    .filter((_, at) => !isMeasured(at))
+    .map(({ parameter, slowest, limit, units, neverEnded }) => [
+      parameter,
+      format(neverEnded > 0 ? undefined : slowest),
+      format(limit),
+      units,
+    ]);
+  const bounded = html`<h3>Bounded, not measured</h3>
+    ${dataTable(["Timing", "Upper bound", "Limit", "Units"], rows)}`;
+  return html`<div class="plots">${plots}</div>
+    ${rows.length > 0 && bounded}`;
 }

@@ -1,4 +1,4 @@
-import picomatch from "picomatch";
+import { selector } from "../selector";
 import { WRONG_PART } from "./attempt";
 import type { Waiver } from "./plan";
 
@@ -13,8 +13,7 @@ export class Waivers {
     readonly all: Waiver[],
     private readonly today: string,
   ) {
-    // A leading ! would otherwise waive everything but the case named.
-    this.matchers = all.map(({ cases }) => picomatch(cases, { nonegate: true, noextglob: true }));
+    this.matchers = all.map(({ cases }) => selector(cases));
   }
 
   hasExpired({ expires }: Waiver): boolean {

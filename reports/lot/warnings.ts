@@ -1,6 +1,5 @@
 /** What the person who signs should know, though it does not decide. */
 import { floorPercent, nameSome, nameUnits } from "./decision";
-import { asFirstFound } from "./intake";
 import { conforms, type JudgedUnit } from "./judge";
 import type { Lot } from "./read-lot";
 import type { LotSummary } from "./summary";
@@ -33,10 +32,6 @@ export function warningsOf(lot: Lot, units: JudgedUnit[], summary: Omit<LotSumma
     about(
       ({ attempts }) => attempts.some(({ unrestored }) => unrestored),
       (names) => `Test data may remain in ${names}. Each backup is in the unit's folder under runs/.`,
-    ),
-    about(
-      (unit) => soldAsNew && conforms(unit) && asFirstFound(unit).writtenPages === undefined,
-      (names) => `The array of ${names} was not read, so it is not known to be blank.`,
     ),
     about(
       (unit) => conforms(unit) && outliers.has(unit.label),

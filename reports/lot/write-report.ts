@@ -3,6 +3,8 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:f
 import { join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
 import { InputError, withFile } from "../../specs/input/input-error";
+import { buildAllureHtml } from "../allure/html";
+import { writeLotAllureResults } from "./allure";
 import { assess } from "./assess";
 import { unitsCsv } from "./csv";
 import { lotFileIn } from "./folder";
@@ -63,6 +65,10 @@ export async function writeLotReport(
   });
   for (const [name, content] of Object.entries(files)) {
     withFile(join(out, name), () => writeFileAtomic.sync(join(out, name), content));
+  }
+  if (allure) {
+    withFile(results, () => writeLotAllureResults(assessment, results));
+    await buildAllureHtml(results, allureFolder, `${lot.emulated ? "EMULATED lot" : "Lot"} ${lot.plan.lot}`);
   }
   return { summary: assessment.summary, page: join(out, "index.html") };
 }

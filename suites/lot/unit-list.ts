@@ -52,7 +52,8 @@ function problemWith(label: string, cells: string[], header: Header): string | u
 }
 
 export function readUnitList(file: string): string[] {
-  const text = readText(file, 4 * MEBIBYTE);
+  // A list pasted from a message may come inside a code fence.
+  const text = readText(file, 4 * MEBIBYTE).replace(/^```\w*$/gm, "");
   if (text.startsWith("PK\x03\x04")) throw new InputError(`${file}: this is a workbook. Save it as CSV.`);
   const header = findHeader(text);
   if (!header) throw new InputError(`${file}: no column is headed "unit", "label" or "serial". Add such a heading.`);
