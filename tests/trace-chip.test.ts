@@ -223,6 +223,17 @@ describe("protection", () => {
     expect(await bench.outcome()).toBe("passed, warning write-refused");
   });
 
+  test("with protection on, a near copy is a refused update if the chip never got busy, and damage if it did", async () => {
+    for (const [timing, outcome] of [
+      ["instant", "passed, warning write-refused"],
+      ["typical", "failed, chip data"],
+    ] as const) {
+      const bench = new Bench(D, { timing, protectionEnabled: true }).run(WRITE);
+      bench.frame(READ, { answer: "11 22 37 44" });
+      expect(await bench.outcome()).toBe(outcome);
+    }
+  });
+
   test("a lost write is a difference once the registers have shown the sector to be open", async () => {
     const bench = new Bench(D, { timing: "instant" }).poll();
     bench.frame("35 000000", { read: 8 });

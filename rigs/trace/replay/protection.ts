@@ -11,6 +11,7 @@ interface Doubt {
   epoch: number;
   /** Bytes read back as written, other than 00h and FFh, which any old page is full of. */
   echoes: number;
+  worked?: boolean;
 }
 
 /** Which sectors take writes. The twins obey unless a refusal is certain, and go back if a read shows that it came. */
@@ -65,8 +66,9 @@ export class Protection {
 
   /** The chip stayed busy for long over a write to `sector`. That settles it, unless protection is known to be on. */
   worked(sector: Sector): void {
-    const protectionOn = this.shownOn || this.replay.twins.low.registers.protectionOn;
-    if (!(protectionOn && this.mayBeProtected(sector))) this.settle(sector, false);
+    const doubt = this.doubts.get(sector.name);
+    if (doubt) doubt.worked = true;
+    if (!this.isSuspect(sector)) this.settle(sector, false);
   }
 
   /** Decides from bytes read out of `page` whether its sector took its writes. */
@@ -92,8 +94,13 @@ export class Protection {
       else if (isNews && seen.bytes[at] !== 0x00 && seen.bytes[at] !== 0xff) doubt.echoes++;
     }
     learn(unchanged, seen);
-    // Old contents could be anything, but a near copy of what was written is a damaged write.
-    if (misses > 0) this.settle(sector, misses > doubt.echoes);
+    // Old contents could be anything, but a near copy of what was written is a damaged write, unless a refusal was likely.
+    if (misses > 0) this.settle(sector, misses > doubt.echoes || (!doubt.worked && this.isSuspect(sector)));
+  }
+
+  /** Protection is known to be on, and may cover `sector`. */
+  private isSuspect(sector: Sector): boolean {
+    return (this.shownOn || this.replay.twins.low.registers.protectionOn) && this.mayBeProtected(sector);
   }
 
   private mayBeProtected(sector: Sector): boolean {
