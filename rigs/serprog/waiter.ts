@@ -34,7 +34,7 @@ export class Waiter {
   /** The result comes as a function, to be called when the batch has shown whether the reported SCK is true. */
   async wait(step: Wait, latestTransfer?: BusFrame): Promise<() => StepResult> {
     const { bus } = this;
-    const { roundTripUs } = bus.programmer.speed;
+    const aheadUs = bus.programmer.speed.roundTripUs - 2 * SHORTEST_POLL_US;
     const history = this.tookUs.get(step.typicalUs) ?? [];
     const expectedUs = Math.min(step.timeoutUs, ...(history.length > 0 ? history : [step.typicalUs / 2]));
     const watch = new StatusWatch(step);
@@ -45,7 +45,7 @@ export class Waiter {
       const behindFirstUs = (): number => polls.slice(1).reduce((sum, { us }) => sum + us, 0);
       // A reply that has already come may say "ready", and further polls would then only hold up the next command.
       const most = polls.length > 0 && bus.pipeline.hasUnreadReply ? 0 : MOST_POLLS_IN_FLIGHT;
-      while (polls.length < most && (polls.length < 2 || behindFirstUs() < roundTripUs)) {
+      while (polls.length < most && (polls.length < 2 || behindFirstUs() < aheadUs)) {
         polls.push(this.queuePoll(step, Math.max(expectedUs - plannedUs, (plannedUs - expectedUs) * POLL_SHARE)));
         plannedUs += polls[polls.length - 1].us;
       }
