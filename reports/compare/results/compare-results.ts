@@ -99,7 +99,7 @@ export function compareLots(foldersA: string[], foldersB: string[]): Compared {
   const pValue = fisherExact(a.failed, a.group.units.length, b.failed, b.group.units.length);
   const notes = [
     ...unlike(a.circumstances, b.circumstances),
-    `The counts ${pValue <= FALSE_ALARM ? "support a" : "support no"} difference in yield (p = ${Number(pValue.toPrecision(2))}).`,
+    `The counts ${pValue <= FALSE_ALARM ? "show a" : "do not show a"} difference in yield (p = ${Number(pValue.toPrecision(2))}).`,
     "Shares are judged by Fisher's exact test at 5% each. Shifts follow the method of Hodges and Lehmann, at 5% for all timings together.",
   ];
   return compareGroups({ kind: "lots", a: a.side, b: b.side, notes }, [[a.group, b.group]]);
