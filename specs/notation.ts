@@ -11,7 +11,8 @@ export const parseHex = (text: string): Uint8Array =>
 
 const rounded = (value: number): number => Number(value.toPrecision(3));
 
-export function formatUs(us: number): string {
+export function formatUs(exactUs: number): string {
+  const us = rounded(exactUs);
   if (us >= 1e6) return `${rounded(us / 1e6)} s`;
   return us >= 1e3 ? `${rounded(us / 1e3)} ms` : `${rounded(us)} µs`;
 }

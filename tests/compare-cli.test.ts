@@ -1,14 +1,13 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
-import { chromium, type Browser } from "playwright-core";
 import { compare } from "../reports/compare/compare";
 import { ComparisonSchema } from "../reports/compare/comparison";
 import { writeComparisonPage } from "../reports/compare/page";
 import { schemaProblems } from "../specs/input/validate";
+import { MARKUP, useChromium } from "./support/browser";
 import { at45, tempFolder } from "./support/cli";
 import { fakeLot, good, type FakeTest } from "./support/lot";
-import { describeWith, findTool } from "./support/tools";
+import { describeWith } from "./support/tools";
 
 function saved(contents: string | Buffer, name = "file.json") {
   const file = join(tempFolder(), name);
@@ -82,22 +81,14 @@ test("--html replaces a comparison, but no other file", () => {
 });
 
 describeWith("chromium")("the page in Chromium", () => {
-  const MARKUP = `<img src="x" onerror="document.title='run'"> & "quotes"`;
-  let browser: Browser;
-  beforeAll(async () => (browser = await chromium.launch({ executablePath: findTool("chromium") })));
-  afterAll(() => browser.close());
+  const openFile = useChromium(1000);
 
   /** Opens the page, and checks what holds for every page. */
   async function open(a: string, b: string) {
     const file = join(tempFolder(), "page.html");
     writeComparisonPage(file, compare(a, b));
-    const page = await browser.newPage({ viewport: { width: 1000, height: 900 } });
-    const [requests, errors]: string[][] = [[], []];
-    page.on("request", (request) => requests.push(request.url()));
-    page.on("console", (message) => errors.push(message.text()));
-    await page.goto(pathToFileURL(file).href);
-    const text = await page.innerText("body");
-    expect([requests, errors]).toEqual([[pathToFileURL(file).href], []]);
+    const { page, url, requests, errors, text } = await openFile(file);
+    expect([requests, errors]).toEqual([[url], []]);
     expect(await page.content()).not.toMatch(/NaN|Infinity|\[object/);
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(1000);
     return { page, text };

@@ -1,10 +1,7 @@
-import { pathToFileURL } from "node:url";
-import { chromium, type Browser } from "playwright-core";
 import { writeLotReport } from "../reports/lot/write-report";
+import { MARKUP, useChromium } from "./support/browser";
 import { fakeLot, type FakeTest } from "./support/lot";
-import { describeWith, findTool } from "./support/tools";
-
-const MARKUP = `<img src="x" onerror="document.title='run'"> & "quotes"`;
+import { describeWith } from "./support/tools";
 
 const stuckBit = {
   total: 2,
@@ -20,19 +17,9 @@ const UNITS: FakeTest[] = [
 ].map((unit) => ({ ...unit, emulated: true }));
 
 describeWith("chromium")("the lot page in Chromium", () => {
-  let browser: Browser;
-  beforeAll(async () => (browser = await chromium.launch({ executablePath: findTool("chromium") })));
-  afterAll(() => browser.close());
-
-  async function open(units: FakeTest[], plan = {}) {
-    const { page: file } = await writeLotReport([fakeLot(units, plan)], { allure: false });
-    const page = await browser.newPage({ viewport: { width: 700, height: 900 } });
-    const [requests, errors]: string[][] = [[], []];
-    page.on("request", (request) => requests.push(request.url()));
-    page.on("console", (message) => errors.push(message.text()));
-    await page.goto(pathToFileURL(file).href);
-    return { page, requests, errors, text: await page.innerText("body") };
-  }
+  const openFile = useChromium(700);
+  const open = async (units: FakeTest[], plan = {}) =>
+    openFile((await writeLotReport([fakeLot(units, plan)], { allure: false })).page);
 
   test("shows the decision, the statistics and the plots, from one file, with users' text as text", async () => {
     const waivers = [{ cases: ["read/*"], reason: MARKUP, expires: "2999-01-01" }];

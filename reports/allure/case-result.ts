@@ -1,5 +1,6 @@
 /** How a case of the record shows in Allure. */
 import { Status, type TestResult } from "allure-js-commons";
+import { plural } from "../../specs/notation";
 import { dataTable } from "../html/page";
 import { html, type Html } from "../html/template";
 import type { CaseRecord, CaseStatus, FailingBits, TargetRecord } from "../record";
@@ -21,11 +22,11 @@ function failingBitsTable({ total, bySector, byPage, byColumn }: FailingBits): H
   const rows = Object.entries(groups).map(([name, tally]) => [
     name,
     tally
-      .slice(0, 8)
-      .map(({ at, bits }) => `${at}: ${bits}`)
+      .slice(0, 4)
+      .map(({ at, bits }) => `${at} (${plural(bits, "bit")})`)
       .join(", "),
   ]);
-  return dataTable([`${total} failing bits by`, "Most bits in"], rows);
+  return dataTable([`${plural(total, "failing bit")}, by`, "Worst first"], rows);
 }
 
 function describe(target: TargetRecord, result: CaseRecord): Html {

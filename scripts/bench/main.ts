@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { join } from "node:path";
 
-const BENCHMARKS = ["run", "emulator", "serprog", "trace", "compare", "lot-report"];
+const BENCHMARKS = ["run", "emulator", "serprog", "controller", "trace", "compare", "lot-report"];
 
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !BENCHMARKS.includes(name));
