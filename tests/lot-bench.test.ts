@@ -1,10 +1,11 @@
 /** `lot run` on rigs with sockets, with emulated chips that a scripted operator swaps. */
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { assess } from "../reports/lot/assess";
 import { readLot } from "../reports/lot/read-lot";
 import { Emulator, VirtualClock, type EmulatorOptions } from "../rigs/emulator";
 import { EmulatorRig } from "../rigs/emulator/emulator-rig";
+import { injectFaults } from "../rigs/faults";
 import { openRigs } from "../rigs/open/open-rig";
 import { RigError, type Rig, type Step } from "../rigs/rig";
 import { loadPlan } from "../suites/lot/load-plan";
@@ -25,11 +26,11 @@ type Chip = ReturnType<typeof chip>;
 type Move = string | Chip | Chip[];
 const [A, B] = ["serprog:COM1", "serprog:COM2"];
 
-function socketWith(seated: Chip, emulated: boolean): Rig {
+function socketWith(seated: Chip, emulated: boolean, power: boolean): Rig {
   let cut = false;
   return {
     identity: { kind: "serprog", name: "Test bench", emulated },
-    capabilities: { ...seated.rig.capabilities, power: false, pins: [], lines: [1] },
+    capabilities: { ...seated.rig.capabilities, power, pins: [], lines: [1] },
     async run(steps) {
       await new Promise(setImmediate);
       if ((cut ||= seated.linkIsCut(steps))) throw new RigError("The cable came out.");
@@ -47,12 +48,12 @@ function station(changes: object = {}, files: Record<string, string> = {}) {
     writeFileSync(join(home, name), text);
   }
   /** Each move answers one question about its rig: by typing, or by seating chips and pressing Enter. */
-  async function run(moves: Record<string, Move[]>, { emulated = false, retest = [] as string[] } = {}) {
+  async function run(moves: Record<string, Move[]>, { emulated = false, power = false, retest = [] as string[] } = {}) {
     const seated: Record<string, Chip[]> = {};
     const said: string[] = [];
     jest.mocked(openRigs).mockImplementation(async ({ link }) => {
       if (!seated[link]) throw new RigError("No such port.");
-      return seated[link].map((it) => socketWith(it, emulated));
+      return seated[link].map((it) => socketWith(it, emulated, power));
     });
     const ask = async (question: string) => {
       said.push(question);
@@ -192,4 +193,28 @@ test("an emulated rig cannot add to a physical lot", async () => {
   await run({ [A]: [chip(1)] });
   await expect(run({ [A]: [chip(2)] }, { emulated: true })).rejects.toThrow(`${A} is emulated, and ${folder}`);
   expect(readdirSync(join(folder, "runs"))).toEqual(["0001"]);
+});
+
+test("a failure is on the disk while its test still runs, and stands after a passing retest", async () => {
+  const { folder, run } = station({ size: 1, sampling: { ltpd: 10 }, allow: ["write"] });
+  const flaky = chip(1);
+  injectFaults(flaky.emulator, ["erase/misses-last-byte/page-erase"]);
+  const file = join(folder, "runs/0001/run.json");
+  let seenMidway = false;
+  flaky.linkIsCut = () => {
+    seenMidway ||= existsSync(file) && /"finished":false.*"status":"failed"/.test(readFileSync(file, "utf8"));
+    return false;
+  };
+  await run({ [A]: [flaky] });
+  expect(seenMidway).toBe(true);
+  const { decision, units } = await run({ [A]: [chip(1)] }, { retest: ["1"] });
+  expect(JSON.parse(readFileSync(join(units[0].runs[1], "run.json"), "utf8")).verdict).toBe("passed");
+  expect(decision).toBe("reject");
+});
+
+test("a rig with a power switch leaves the supply off for the swap", async () => {
+  const seated = chip(1);
+  const { decision } = await station({ size: 1, allow: ["write"] }).run({ [A]: [seated] }, { power: true });
+  expect(decision).toBe("accept");
+  expect([...seated.emulator.transfer([0x9f], 2)]).toEqual([0xff, 0xff]);
 });

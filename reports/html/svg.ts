@@ -25,7 +25,7 @@ export function line(points: [x: number, y: number][], stroke: string, dashed = 
   />`;
 }
 
-export type Anchor = "start" | "middle" | "end";
+type Anchor = "start" | "middle" | "end";
 
 export const label = (x: number, y: number, text: string | number, anchor: Anchor, fill = COLOURS.guide): Html =>
   html`<text x="${short(x)}" y="${short(y)}" text-anchor="${anchor}" fill="${fill}">${text}</text>`;

@@ -5,7 +5,7 @@ import { closed, oneOf, refuseProblems, schemaProblems, type Problem } from "../
 import { PROFILES } from "../record";
 
 export const MOST_UNITS = 10_000;
-export const LARGEST_LOT = 100_000_000;
+const LARGEST_LOT = 100_000_000;
 
 const { Optional } = Type;
 const name = (description: string): TString => Type.String({ minLength: 1, maxLength: 200, description });

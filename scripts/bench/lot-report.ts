@@ -10,18 +10,23 @@ import { packageRoot } from "../../specs/package-root";
 
 const SIZES = [100, 300, 1000];
 const scratch = mkdtempSync(join(tmpdir(), "at45-bench-"));
-const [peaksFile, hook] = [join(scratch, "peaks"), join(scratch, "hook.cjs")];
+const [usageFile, hook] = [join(scratch, "usage"), join(scratch, "hook.cjs")];
 
 /** Runs the built command. Memory is the sum of the peaks of all its processes, so it errs high. */
-function at45(...args: string[]): { seconds: number; megabytes: number } {
-  writeFileSync(peaksFile, "");
+function at45(...args: string[]): string {
+  writeFileSync(usageFile, "");
   const env = { ...process.env, NODE_OPTIONS: `--require ${JSON.stringify(hook)}` };
   const started = performance.now();
   const { status, stderr } = spawnSync(process.execPath, [join(packageRoot, "dist/cli/main.js"), ...args], { env });
   const seconds = (performance.now() - started) / 1000;
   if (status !== 0 && status !== 1) throw new Error(`at45 ${args.join(" ")} ended with ${status}:\n${String(stderr)}`);
-  const peaks = readFileSync(peaksFile, "utf8").trim().split(" ").map(Number);
-  return { seconds, megabytes: peaks.reduce((sum, kibibytes) => sum + kibibytes, 0) / 1024 };
+  const usages = readFileSync(usageFile, "utf8")
+    .trim()
+    .split("\n")
+    .map((line) => JSON.parse(line) as NodeJS.ResourceUsage);
+  const cpuSeconds = usages.reduce((sum, usage) => sum + usage.userCPUTime + usage.systemCPUTime, 0) / 1e6;
+  const mebibytes = usages.reduce((sum, { maxRSS }) => sum + maxRSS, 0) / 1024;
+  return `${seconds.toFixed(1)} s (${cpuSeconds.toFixed(1)} s of CPU), ${mebibytes.toFixed(0)} MiB`;
 }
 
 /** Repeats the example's records, defects included, each time as another chip. */
@@ -40,18 +45,15 @@ function multiply(example: string, runs: StoredRun[], size: number): string {
 }
 
 try {
-  const notePeak = `require("fs").appendFileSync(${JSON.stringify(peaksFile)}, process.resourceUsage().maxRSS + " ")`;
-  writeFileSync(hook, `if (require("worker_threads").isMainThread) process.on("exit", () => ${notePeak});`);
+  const noteUsage = `require("fs").appendFileSync(${JSON.stringify(usageFile)}, JSON.stringify(process.resourceUsage()) + "\\n")`;
+  writeFileSync(hook, `if (require("worker_threads").isMainThread) process.on("exit", () => ${noteUsage});`);
   const example = join(scratch, "example");
   const whole = at45("lot", "run", join(packageRoot, "examples/lot-plan.json"), "--out", example);
   const runs = [...storedRuns(example)];
   const cases = runs[0].record?.targets[0].cases.length;
-  console.log(
-    `The example plan, ${runs.length} units of ${cases} cases, with its report: ${whole.seconds.toFixed(1)} s`,
-  );
+  console.log(`The example plan, ${runs.length} units of ${cases} cases, with its report: ${whole}`);
   for (const size of SIZES) {
-    const { seconds, megabytes } = at45("lot", "report", multiply(example, runs, size));
-    console.log(`Report over ${size} units: ${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MiB`);
+    console.log(`Report over ${size} units: ${at45("lot", "report", multiply(example, runs, size))}`);
   }
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -12,7 +12,7 @@ export interface Slot extends Pick<UnitFile, "label" | "listed" | "unitKey"> {
   unit?: Unit;
 }
 
-export interface Workload {
+interface Workload {
   /** The listed units. Without a list, units get running numbers. */
   labels?: string[];
   /** How many units the folder should end with. */

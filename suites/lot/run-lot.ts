@@ -6,7 +6,7 @@ import type { LoadedPlan } from "./load-plan";
 import { Queue } from "./queue";
 import type { Operator, Session } from "./session";
 
-export interface LotRunOptions {
+interface LotRunOptions {
   folder: string;
   station: string;
   /** How many units the folder should end with. By default the whole list, or else the sample. */
