@@ -10,7 +10,7 @@ bool powered = true;
 namespace {
 
 const uint32_t RISE_TIMEOUT_US = 200, SUPPLY_TIMEOUT_US = 500000;
-const uint8_t TRIAL_PULSE_US = 20, WEAK_RISE_US = 10;
+const uint8_t TRIAL_PULSE_US = 20;
 const uint8_t WP_BIT = 4, RESET_BIT = 8;
 
 uint8_t asked = WP_BIT | RESET_BIT, shown = WP_BIT | RESET_BIT;
@@ -20,6 +20,10 @@ void drive(uint8_t pin, bool high) {
   if (pin == NOT_WIRED) return;
   pinMode(pin, high ? INPUT : OUTPUT);
   if (!high) digitalWrite(pin, LOW);
+}
+
+void pullUp(uint8_t pin) {
+  if (pin != NOT_WIRED) pinMode(pin, INPUT_PULLUP);
 }
 
 bool isHigh(uint8_t pin) {
@@ -51,6 +55,7 @@ Status switchOn() {
   waitFrom(since, 4 * uint32_t(micros() - since));
   powered = true;
   writeQuad(asked);
+  pullUp(RIG_READY);
   bus::begin();
   return Status::Done;
 }
@@ -58,6 +63,7 @@ Status switchOn() {
 Status switchOff() {
   if (!powered) return Status::Done;
   bus::release();
+  drive(RIG_READY, true);
   drive(RIG_POWER, false);
   powered = false;
   if (!reaches(RIG_SUPPLY, false, SUPPLY_TIMEOUT_US)) {
@@ -71,9 +77,10 @@ Status switchOff() {
 }  // namespace
 
 void begin() {
-  const uint8_t pins[] = {RIG_WP, RIG_RESET, RIG_READY, RIG_POWER, RIG_SUPPLY};
+  const uint8_t pins[] = {RIG_WP, RIG_RESET, RIG_POWER, RIG_SUPPLY};
   for (uint8_t pin : pins) drive(pin, true);
-  if (RIG_SIMULATED != NOT_WIRED) pinMode(RIG_SIMULATED, INPUT_PULLUP);
+  pullUp(RIG_READY);
+  pullUp(RIG_SIMULATED);
 }
 
 void rest() {
@@ -98,11 +105,11 @@ Status set(Line line, bool high) {
 // The chip can only pull this line low, and the far pull-up only lift it. A loose wire follows the board both ways.
 Status senseReady(bool& high) {
   if (RIG_READY == NOT_WIRED) return Status::LooseReady;
-  pinMode(RIG_READY, INPUT_PULLUP);
-  delayMicroseconds(WEAK_RISE_US);
   high = isHigh(RIG_READY);
-  drive(RIG_READY, true);
-  return !high || springsBack(RIG_READY) ? Status::Done : Status::LooseReady;
+  if (!high) return Status::Done;
+  const bool wired = springsBack(RIG_READY);
+  pullUp(RIG_READY);
+  return wired ? Status::Done : Status::LooseReady;
 }
 
 Status checkQuad() {
