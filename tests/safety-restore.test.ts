@@ -1,5 +1,6 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Emulator } from "../rigs/emulator";
 import { Random } from "../rigs/random";
 import { parseHex } from "../specs/notation";
 import { at45, tempFolder } from "./support/cli";
@@ -128,4 +129,31 @@ test.concurrent("restore touches only what differs, and names the pages that it 
   writeFileSync(file, image.fill(0, 2046 * 264));
   const { code, stdout } = await at45("restore", file, "--rig", rigFile(link));
   expect([code, stdout]).toEqual([1, expect.stringContaining("2 pages (2046-2047) in sector 7")]);
+});
+
+describe("a clip that slips", () => {
+  /** SO floats from the first command of `operation` on, for `frames` frames. */
+  function slipAt(chip: Emulator, operation: string, frames: number) {
+    const select = chip.select.bind(chip);
+    let left: number | undefined;
+    onCommand(chip, (command) => void (command.operation === operation && (left ??= frames)));
+    chip.select = (bus) => (left ? void left-- : select(bus));
+  }
+
+  test.concurrent.each([200, Infinity])("for %d frames never puts blank pages in a backup", async (frames) => {
+    const { chip, link } = await emulatedBench(USED_CHIP);
+    const file = join(tempFolder(), "chip.bin");
+    slipAt(chip, "page-read", frames);
+    const { code, stderr } = await at45("backup", file, "--rig", rigFile(link));
+    expect([code, stderr, existsSync(file)]).toEqual([3, expect.stringContaining("seated"), false]);
+  });
+
+  test.concurrent("never passes for a chip that holds a blank image", async () => {
+    const { chip, link } = await emulatedBench({ ...USED_CHIP, part: "at45db021b", protectedSectors: [] });
+    const file = join(tempFolder(), "blank.bin");
+    writeFileSync(file, Buffer.alloc(270_336, 0xff));
+    const readPage = chip.die.array.read.bind(chip.die.array);
+    chip.die.array.read = (page) => ((chip.select = () => {}), readPage(page).map(() => 0xff));
+    expect(await at45("restore", file, "--rig", rigFile(link))).toMatchObject({ code: 3 });
+  });
 });

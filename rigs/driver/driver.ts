@@ -73,6 +73,15 @@ export class Driver {
     }
   }
 
+  /** A floating bus reads as steady data, so only a status shows that the chip is still in its clip. */
+  async expectPresent(): Promise<void> {
+    const status = await this.status();
+    if (this.part.status.holdsFixed("density", status)) return;
+    throw new RigError(
+      `The chip has stopped answering: its status reads ${hexByte(status[0])}. Check that it is seated and powered.`,
+    );
+  }
+
   async flag(id: string): Promise<boolean> {
     return id in this.part.status.fields && this.part.status.isSet(id, await this.status());
   }

@@ -51,6 +51,7 @@ export async function restore(driver: Driver, image: Uint8Array, settings: Setti
 
   const problems: string[] = [];
   const wrong = await restoreArray(driver, image);
+  await driver.expectPresent();
   if (wrong.length > 0) {
     const sectors = [...new Set(wrong.map((page) => driver.geometry.sectorOf(page).name))];
     problems.push(`${plural(wrong.length, "page")} (${formatRanges(wrong, 40)}) in sector ${sectors.join(", ")}`);

@@ -28,10 +28,16 @@ export class ReadsDisagree extends RigError {}
 const VOTING_ROUNDS = 3;
 const UNSTABLE_HINT = "Nothing was written. Shorten the wires, or lower maxClockHz in a rig file.";
 
-/** The first value that two readings in a row agree on. */
-async function readTwice<T>(what: string, read: () => Promise<T>, same: (a: T, b: T) => boolean): Promise<T> {
+/** The first value that two readings in a row agree on, with the chip seen between them. */
+async function readTwice<T>(
+  driver: Driver,
+  what: string,
+  read: () => Promise<T>,
+  same: (a: T, b: T) => boolean,
+): Promise<T> {
   let previous = await read();
   for (let round = 0; round < VOTING_ROUNDS; round++) {
+    await driver.expectPresent();
     const next = await read();
     if (same(previous, next)) return next;
     previous = next;
@@ -45,14 +51,14 @@ export async function readRegisters(driver: Driver): Promise<Registers> {
   const register = async (operation: Operation, length: number, defined = length): Promise<Uint8Array | undefined> => {
     const command = part.find(operation);
     const same = (a: Uint8Array, b: Uint8Array): boolean => sameBytes(a.subarray(0, defined), b.subarray(0, defined));
-    return command && readTwice(command.label, () => driver.send(command, { receive: length }), same);
+    return command && readTwice(driver, command.label, () => driver.send(command, { receive: length }), same);
   };
-  const flag = (id: string): Promise<boolean> => readTwice("the status", () => driver.flag(id), Object.is);
+  const flag = (id: string): Promise<boolean> => readTwice(driver, "the status", () => driver.flag(id), Object.is);
   const security = await register("security-read", securityUserBytes + securityFactoryBytes);
   return {
     protectionRegister: await register("protection-read", sectorBytes, driver.sectorBytesInUse),
     protectionEnabled: await flag("protect"),
-    quadEnabled: await readTwice("the configuration", () => driver.quadEnabled(), Object.is),
+    quadEnabled: await readTwice(driver, "the configuration", () => driver.quadEnabled(), Object.is),
     lockdownRegister: await register("lockdown-read", driver.sectorBytesInUse),
     lockdownFrozen: "sle" in part.status.fields && !(await flag("sle")),
     securityUser: security?.subarray(0, securityUserBytes),
@@ -65,6 +71,7 @@ async function vote(driver: Driver, routes: ReadRoute[], page: number): Promise<
   const readings: { route: ReadRoute; data: Uint8Array }[] = [];
   for (let round = 0; round < VOTING_ROUNDS; round++) {
     for (const route of routes) {
+      await driver.expectPresent();
       const [data] = await driver.readPages([page], route);
       if (readings.some((other) => other.route !== route && sameBytes(other.data, data))) return data;
       readings.push({ route, data });
@@ -81,6 +88,7 @@ export async function readArrayTwice(driver: Driver): Promise<Uint8Array> {
   const image = await driver.readArray("Backing up");
   const copyOf = (page: number): Uint8Array => geometry.pageIn(image, page);
   for (const pages of inBatches([...Array(geometry.pages).keys()])) {
+    await driver.expectPresent();
     const again = await driver.readPages(pages, routes[0], copyOf);
     for (const page of pages.filter((page, at) => !sameBytes(again[at], copyOf(page)))) {
       const agreed = await vote(driver, routes, page);
