@@ -90,7 +90,8 @@ async function steadyStatus(guard: Guard, mask: number): Promise<Uint8Array> {
   const readings = driven.length >= REPEATS * 0.75 ? driven : all;
   const odd = readings.find(([first]) => (first ^ readings[0][0]) & mask);
   if (odd) throw unstable("the status", readings[0], odd);
-  return readings[0];
+  // The other bits need not be steady on every part, but one of them is the page size, so the middle reading counts.
+  return readings.sort(Buffer.compare)[readings.length >> 1];
 }
 
 async function steadyId(guard: Guard): Promise<Uint8Array> {
