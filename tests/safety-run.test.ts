@@ -58,6 +58,17 @@ test.concurrent("without --allow write, a sleeping chip is woken and only read",
   expect([[...written], stateOf(chip), existsSync(run.backup)]).toEqual([[], before, false]);
 });
 
+test.concurrent("with --allow irreversible, the run says what it has changed for good", async () => {
+  const { chip, link, before } = await benchWithLog(USED_CHIP);
+
+  const only = ["--only", "lockdown/locks-sector", "--only", "security/program"];
+  const { code, stderr } = await startRun(link, "--allow", "write,irreversible", ...only).finished;
+
+  const locked = chip.die.registers.lockdown.indexOf(0xff);
+  const remains = `remains: the lock on sector ${locked}; the test data in the Security Register.`;
+  expect([code, stderr, stateOf(chip).array]).toEqual([0, expect.stringContaining(remains), before.array]);
+});
+
 describe("timing over a slow, jittery and fragmenting link", () => {
   async function pageEraseTaking(us: number) {
     const timing = (symbol: string) => (symbol === "tPE" ? us : 0);
@@ -102,6 +113,14 @@ describe("before any verdict", () => {
     chip.exchange = (sent) => exchange(sent).map((byte) => (++count % 37 === 0 ? byte ^ 0x04 : byte));
     const { code, stderr } = await startRun(link, ...WRITE).finished;
     expect([code, stderr, [...written]]).toEqual([3, expect.stringMatching(/unstable.*Shorten the wires/), []]);
+  });
+
+  test.concurrent("one damaged status does not change the page size", async () => {
+    const { chip, link } = await emulatedBench();
+    const exchange = chip.exchange.bind(chip);
+    let damaged = 0;
+    chip.exchange = (sent) => exchange(sent).map((byte) => (sent.length === 2 && damaged++ === 0 ? byte | 1 : byte));
+    expect(JSON.parse((await at45("identify", "--rig", link, "--json")).stdout)).toMatchObject({ pageSize: 264 });
   });
 
   test.concurrent("a chip that is not the part named is exit 1, and is never written", async () => {

@@ -4,10 +4,11 @@ import { Driver } from "../../rigs/driver/driver";
 import { geometryFound } from "../../rigs/driver/identify";
 import { restore, withRecovery } from "../../rigs/driver/restore";
 import { settle } from "../../rigs/driver/settle";
-import type { Snapshot } from "../../rigs/driver/snapshot";
+import { readRegisters, type Snapshot } from "../../rigs/driver/snapshot";
 import type { Rig } from "../../rigs/rig";
 import type { Geometry } from "../../specs/geometry";
 import { messageOf } from "../../specs/input/input-error";
+import { describeRegisters } from "./chip-record";
 
 export interface Backup {
   file: string;
@@ -28,6 +29,19 @@ function cropPages(image: Uint8Array, from: Geometry, to: Geometry): Uint8Array 
   return cropped;
 }
 
+/** What `--allow irreversible` has left behind, if anything. */
+async function describeLastingChanges(driver: Driver, found: Snapshot): Promise<string | undefined> {
+  if (!driver.guard.allows("irreversible")) return undefined;
+  const [before, now] = [found, await readRegisters(driver)].map((it) => describeRegisters(it, driver.geometry));
+  const locked = (now.lockedSectors ?? []).filter((name) => !before.lockedSectors?.includes(name));
+  const changes = [
+    locked.length > 0 && `the lock on sector ${locked.join(", ")}`,
+    now.securityUserData !== before.securityUserData && "the test data in the Security Register",
+    now.lockdownFrozen !== before.lockdownFrozen && "the freeze of Sector Lockdown",
+  ].filter(Boolean);
+  return changes.length > 0 ? `What cannot be undone remains: ${changes.join("; ")}.` : undefined;
+}
+
 async function restoreFrom(driver: Driver, { file, settings, snapshot }: Backup): Promise<PutBack> {
   const { guard, part, geometry, options } = driver;
   await settle(driver);
@@ -41,6 +55,7 @@ async function restoreFrom(driver: Driver, { file, settings, snapshot }: Backup)
     : await restore(driver, snapshot.image, snapshot);
   const notes = [
     problems.length > 0 && `Could not put back ${problems.join(", or ")}.`,
+    await describeLastingChanges(driver, snapshot),
     switched && `The chip now has ${now.pageSize}-byte pages for good, and holds that much of each page.`,
     sha256(snapshot.image) !== settings.imageSha256 &&
       "A blank sector that the run locked keeps one page of test data.",
