@@ -43,7 +43,7 @@ class SerprogRig implements Rig {
     const { name } = connection.programmer;
     this.identity = {
       kind: "serprog",
-      name: config.name ?? `${name || "Programmer"} on ${link.name}`,
+      name: config.name || `${name || "Programmer"} on ${link.name}`,
       emulated: name === EMULATOR_NAME,
     };
     this.capabilities = capabilitiesOf(connection.programmer);
