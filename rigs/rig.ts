@@ -26,7 +26,7 @@ export interface Capabilities {
   timerResolutionUs: number;
   longestSend: number;
   longestReceive: number;
-  /** Whether damage between host and rig is detected. Without that, every failure has to be confirmed. */
+  /** Whether damage anywhere between host and chip is detected. Without that, every failure has to be confirmed. */
   checkedLink: boolean;
 }
 

@@ -24,7 +24,7 @@ describeFirmware("The controller's bus", () => {
       stoppedClock: true,
       maxClockHz: 8e6,
       timerResolutionUs: 50,
-      checkedLink: true,
+      checkedLink: false,
     });
   });
 

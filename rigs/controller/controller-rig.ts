@@ -32,7 +32,8 @@ function capabilitiesOf({ topClockHz, tickUs }: BoardInfo, wired: Wire[], limitH
     timerResolutionUs: BRACKET.ticks * tickUs + (BRACKET.clocks * 1e6) / maxClockHz,
     longestSend: LONGEST_TRANSFER,
     longestReceive: LONGEST_TRANSFER,
-    checkedLink: true,
+    // The CRC ends at the board, and the SPI wires beyond it can be as loose as any.
+    checkedLink: false,
   };
 }
 
