@@ -1,0 +1,45 @@
+/** The named defects and the spec mutants as one list, and which bench can see which. */
+import { faultsOf } from "../../rigs/faults/catalogue";
+import type { Fault } from "../../rigs/faults/fault";
+import { Random } from "../../rigs/random";
+import type { Part } from "../../specs/part";
+import type { Bench } from "./bench";
+import { USB_LINK } from "./plain-rig";
+import { mutantsOf, type Mutant } from "./spec-mutants";
+
+export type Defect = Fault | Mutant;
+
+const known = new Map<string, Defect[]>();
+
+export function defectsOf(part: Part): Defect[] {
+  if (!known.has(part.id)) known.set(part.id, [...faultsOf(part), ...mutantsOf(part)]);
+  return known.get(part.id) as Defect[];
+}
+
+/** Why a bench cannot see a defect, if it cannot. This follows from the defect alone, never from a result. */
+export function whyInvisible({ needs = [], windowUs = Infinity }: Defect, bench: Bench): string | undefined {
+  if (bench === "ideal") return undefined;
+  const lacking = needs.find((need) => need !== "full");
+  if (lacking) return `needs ${lacking}`;
+  // Each end of a measured time is uncertain by up to a round trip.
+  return windowUs < 2 * USB_LINK.roundTripUs ? "needs a finer timer" : undefined;
+}
+
+export interface Placed {
+  defect: Defect;
+  part: Part;
+  pageSize: number;
+}
+
+/** Each defect once, on a part and in a page size drawn from those in which it can show. */
+export function placeDefects(parts: Part[], seed: number): Placed[] {
+  const places = new Map<string, Placed[]>();
+  for (const part of parts) {
+    for (const defect of defectsOf(part)) {
+      const { name, pageFormat } = defect;
+      const sizes = part.geometries.filter(({ binary }) => !pageFormat || binary === (pageFormat === "binary"));
+      places.set(name, [...(places.get(name) ?? []), ...sizes.map(({ pageSize }) => ({ defect, part, pageSize }))]);
+    }
+  }
+  return [...places].map(([name, choices]) => new Random(seed, name).pick(choices));
+}

@@ -1,0 +1,136 @@
+/** Runs the suite on bad chips, and reports how many it fails. */
+import { join } from "node:path";
+import { Option } from "commander";
+import { wholeNumber } from "../../cli/arguments";
+import { examples, printJson, table } from "../../cli/output";
+import { deriveSeed } from "../../rigs/random";
+import { InputError } from "../../specs/input/input-error";
+import { BENCHES, type Bench } from "./bench";
+import { placeDefects, whyInvisible, type Placed } from "./defects";
+import { partsNamed, script, start, type CommonFlags } from "./flags";
+import { inWorkers } from "./pool";
+import { CASCADE, judge, scoreOf, type Finding, type Score } from "./score";
+import type { Outcome, Trial } from "./trial";
+
+interface Flags extends CommonFlags {
+  only?: string[];
+  bench?: Bench;
+  oneIn: number;
+  focused?: boolean;
+}
+
+interface Column {
+  bench: Bench;
+  named: Score;
+  mutants: Score;
+  /** The defects that were not tried, by the reason. */
+  invisible: Record<string, string[]>;
+}
+
+const runTrials = (trials: Trial[], { workers }: Flags): Promise<Outcome[]> =>
+  inWorkers(join(__dirname, "trial.js"), trials, workers);
+
+/** A failure proves nothing unless the same run passes a good chip. */
+async function runControls(trials: Trial[], flags: Flags): Promise<(trial: Trial) => Outcome> {
+  const key = ({ part, pageSize, profile }: Trial): string => `${part} in ${pageSize}-byte pages, ${profile} profile`;
+  const controls = [...new Map(trials.map((trial) => [key(trial), { ...trial, defect: undefined }])).values()];
+  const outcomes = await runTrials(controls, flags);
+  for (const [at, { verdict, message, cases }] of outcomes.entries()) {
+    const wrong = cases.find(({ status }) => ["failed", "waived", "error"].includes(status));
+    if (verdict === "passed" && !wrong) continue;
+    throw new Error(`A good ${key(controls[at])}, did not pass: ${wrong ? `${wrong.id}: ${wrong.message}` : message}`);
+  }
+  return (trial) => outcomes[controls.findIndex((control) => key(control) === key(trial))];
+}
+
+async function measure(placed: Placed[], bench: Bench, flags: Flags): Promise<Column> {
+  const invisible: Column["invisible"] = {};
+  const visible = placed.filter(({ defect }) => {
+    const why = whyInvisible(defect, bench);
+    if (why) (invisible[why] ??= []).push(defect.name);
+    return !why;
+  });
+  const trials = visible.map(({ defect, part, pageSize }): Trial => {
+    const profile = defect.needs?.includes("full") ? "full" : "standard";
+    return { part: part.id, pageSize, bench, profile, seed: flags.seed, defect: defect.name };
+  });
+  const controlOf = await runControls(trials, flags);
+  for (const [at, trial] of flags.focused ? trials.entries() : []) {
+    const { breaks } = visible[at].defect;
+    const related = controlOf(trial).cases.filter(({ requirements }) => requirements.some((id) => breaks.includes(id)));
+    trial.only = related.map(({ id }) => id);
+  }
+  const findings = (await runTrials(trials, flags)).map((outcome, at) =>
+    judge(visible[at].defect, trials[at], outcome),
+  );
+  const isMutant = ({ defect }: Finding): boolean => defect.startsWith("spec/");
+  return {
+    bench,
+    named: scoreOf(findings.filter((it) => !isMutant(it))),
+    mutants: scoreOf(findings.filter(isMutant)),
+    invisible,
+  };
+}
+
+function print({ bench, named, mutants, invisible }: Column): void {
+  const row = (title: string, { tried, detected, pointedAt, failingCases: { median, percentile95, most } }: Score) =>
+    [
+      title,
+      tried,
+      detected,
+      tried ? `${(Math.floor((1000 * detected) / tried) / 10).toFixed(1)}%` : "",
+      pointedAt,
+      median,
+      percentile95,
+      most,
+    ] as (string | number)[];
+  const header = [
+    `With ${BENCHES[bench]}`,
+    "Visible",
+    "Detected",
+    "Rate",
+    "Pointed at",
+    "Failing cases: median",
+    "95%",
+    "most",
+  ];
+  console.log(`\n${table(header, [row("Named defects", named), row("Spec mutants", mutants)])}`);
+  const lists = {
+    survivors: "Survivors",
+    misdirected: "Failed for another reason",
+    cascades: `Over ${CASCADE} failing cases`,
+  };
+  for (const [list, title] of Object.entries(lists) as [keyof typeof lists, string][]) {
+    const findings = [...named[list], ...mutants[list]];
+    console.log(`${title}: ${findings.length || "none"}`);
+    for (const { defect, part, pageSize, failing } of findings) {
+      console.log(
+        `  ${defect} (${part}, ${pageSize})${failing.length ? `: ${failing.length} from ${failing[0]}` : ""}`,
+      );
+    }
+  }
+  const reasons = Object.entries(invisible).map(([why, names]) => `${why} (${names.length})`);
+  if (reasons.length > 0) console.log(`Invisible: ${reasons.join(", ")}`);
+}
+
+const program = script("mutation", "Runs the suite on bad chips, and reports how many it fails.")
+  .option("--only <text...>", "try only the defects whose name holds one of these")
+  .addOption(new Option("--bench <name>", "one bench instead of both").choices(Object.keys(BENCHES)))
+  .option("--one-in <n>", "try a sample of the defects, drawn by the seed", wholeNumber(1, 1e4), 1)
+  .option("--focused", "run only the cases that name a requirement that the defect breaks")
+  .addHelpText("after", examples("npm run mutation -- --part at45db041d --only erase/ wp/"));
+
+start(program, async (flags: Flags) => {
+  const placed = placeDefects(partsNamed(flags.part), flags.seed).filter(
+    ({ defect: { name } }) =>
+      (flags.only?.some((text) => name.includes(text)) ?? true) && deriveSeed(flags.seed + 1, name) % flags.oneIn === 0,
+  );
+  if (placed.length === 0) throw new InputError('No defect is left to try. "at45 faults" lists their names.');
+  const columns: Column[] = [];
+  for (const bench of flags.bench ? [flags.bench] : (Object.keys(BENCHES) as Bench[])) {
+    columns.push(await measure(placed, bench, flags));
+    if (!flags.json) print(columns[columns.length - 1]);
+  }
+  if (flags.json) printJson(columns);
+  return columns.every(({ named, mutants }) => [named, mutants].every(({ tried, pointedAt }) => pointedAt === tried));
+});
