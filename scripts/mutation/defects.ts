@@ -31,6 +31,9 @@ export interface Placed {
   pageSize: number;
 }
 
+/** A run takes time in proportion to the array, so the small parts are drawn more often. */
+const ticketsFor = ({ geometries: [{ bytes }] }: Part): number => Math.min(8, Math.ceil(2 ** 22 / bytes));
+
 /** Each defect once, on a part and in a page size drawn from those in which it can show. */
 export function placeDefects(parts: Part[], seed: number): Placed[] {
   const places = new Map<string, Placed[]>();
@@ -38,7 +41,8 @@ export function placeDefects(parts: Part[], seed: number): Placed[] {
     for (const defect of defectsOf(part)) {
       const { name, pageFormat } = defect;
       const sizes = part.geometries.filter(({ binary }) => !pageFormat || binary === (pageFormat === "binary"));
-      places.set(name, [...(places.get(name) ?? []), ...sizes.map(({ pageSize }) => ({ defect, part, pageSize }))]);
+      const tickets = sizes.flatMap(({ pageSize }) => Array<Placed>(ticketsFor(part)).fill({ defect, part, pageSize }));
+      places.set(name, [...(places.get(name) ?? []), ...tickets]);
     }
   }
   return [...places].map(([name, choices]) => new Random(seed, name).pick(choices));

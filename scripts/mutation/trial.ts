@@ -1,5 +1,6 @@
 /** The worker of `npm run mutation`: one run of the suite on one chip. */
 import type { CaseRecord, Profile, Verdict } from "../../reports/record";
+import { Random } from "../../rigs/random";
 import { findShipped } from "../../specs/catalogue";
 import { Part } from "../../specs/part";
 import { emulatorRig, runOn, type Bench } from "./bench";
@@ -33,7 +34,9 @@ async function runTrial({ part: id, pageSize, bench, defect: name, ...run }: Tri
   if (isMutant) defect.change(built);
   const part = new Part(built);
   const format = new Part(spec).geometries.findIndex((geometry) => geometry.pageSize === pageSize);
-  const rig = emulatorRig({ part, pageSize: part.geometries[format].pageSize, seed: run.seed });
+  // A blank chip hides stray erases, and a used one tries the backup.
+  const image = new Random(run.seed, `contents ${name}`).chance() ? "random" : undefined;
+  const rig = emulatorRig({ part, pageSize: part.geometries[format].pageSize, seed: run.seed, image });
   if (defect && !isMutant) defect.inject(rig.chip.die);
 
   const record = await runOn(rig, bench === "plain" ? USB_LINK : undefined, { ...run, parts: [id] });
