@@ -117,6 +117,8 @@ export async function checkLink(guard: Guard): Promise<Probe> {
   if (id.length > 0 && isAll(id, status[0])) {
     throw new RigError(`No chip answers: every byte reads ${hexByte(status[0])}. ${WIRING_HINT}`);
   }
-  if (status[0] === PROBE.status) throw new RigError(`No chip answers: SO only echoes SI. ${WIRING_HINT}`);
+  // An AT45DB021B can give D7h as its status, but has no ID.
+  if (status[0] === PROBE.status && id[0] === PROBE.id)
+    throw new RigError(`No chip answers: SO only echoes SI. ${WIRING_HINT}`);
   return { id, status };
 }
