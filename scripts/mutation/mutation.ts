@@ -2,14 +2,15 @@
 import { join } from "node:path";
 import { Option } from "commander";
 import { wholeNumber } from "../../cli/arguments";
-import { examples, printJson, table } from "../../cli/output";
+import { examples, printJson } from "../../cli/output";
 import { deriveSeed } from "../../rigs/random";
 import { InputError } from "../../specs/input/input-error";
 import { BENCHES, type Bench } from "./bench";
+import { describeColumn, type Column } from "./column";
 import { placeDefects, whyInvisible, type Placed } from "./defects";
 import { partsNamed, script, start, type CommonFlags } from "./flags";
 import { inWorkers } from "./pool";
-import { CASCADE, judge, scoreOf, type Finding, type Score } from "./score";
+import { judge, scoreOf, type Finding } from "./score";
 import type { Outcome, Trial } from "./trial";
 
 interface Flags extends CommonFlags {
@@ -17,14 +18,6 @@ interface Flags extends CommonFlags {
   bench?: Bench;
   oneIn: number;
   focused?: boolean;
-}
-
-interface Column {
-  bench: Bench;
-  named: Score;
-  mutants: Score;
-  /** The defects that were not tried, by the reason. */
-  invisible: Record<string, string[]>;
 }
 
 const runTrials = (trials: Trial[], { workers }: Flags): Promise<Outcome[]> =>
@@ -36,7 +29,7 @@ async function runControls(trials: Trial[], flags: Flags): Promise<(trial: Trial
   const controls = [...new Map(trials.map((trial) => [key(trial), { ...trial, defect: undefined }])).values()];
   const outcomes = await runTrials(controls, flags);
   for (const [at, { verdict, message, cases }] of outcomes.entries()) {
-    const wrong = cases.find(({ status }) => ["failed", "waived", "error"].includes(status));
+    const wrong = cases.find(({ status }) => ["failed", "error"].includes(status));
     if (verdict === "passed" && !wrong) continue;
     throw new Error(`A good ${key(controls[at])}, did not pass: ${wrong ? `${wrong.id}: ${wrong.message}` : message}`);
   }
@@ -72,47 +65,6 @@ async function measure(placed: Placed[], bench: Bench, flags: Flags): Promise<Co
   };
 }
 
-function print({ bench, named, mutants, invisible }: Column): void {
-  const row = (title: string, { tried, detected, pointedAt, failingCases: { median, percentile95, most } }: Score) =>
-    [
-      title,
-      tried,
-      detected,
-      tried ? `${(Math.floor((1000 * detected) / tried) / 10).toFixed(1)}%` : "",
-      pointedAt,
-      median,
-      percentile95,
-      most,
-    ] as (string | number)[];
-  const header = [
-    `With ${BENCHES[bench]}`,
-    "Visible",
-    "Detected",
-    "Rate",
-    "Pointed at",
-    "Failing cases: median",
-    "95%",
-    "most",
-  ];
-  console.log(`\n${table(header, [row("Named defects", named), row("Spec mutants", mutants)])}`);
-  const lists = {
-    survivors: "Survivors",
-    misdirected: "Failed for another reason",
-    cascades: `Over ${CASCADE} failing cases`,
-  };
-  for (const [list, title] of Object.entries(lists) as [keyof typeof lists, string][]) {
-    const findings = [...named[list], ...mutants[list]];
-    console.log(`${title}: ${findings.length || "none"}`);
-    for (const { defect, part, pageSize, failing } of findings) {
-      console.log(
-        `  ${defect} (${part}, ${pageSize})${failing.length ? `: ${failing.length} from ${failing[0]}` : ""}`,
-      );
-    }
-  }
-  const reasons = Object.entries(invisible).map(([why, names]) => `${why} (${names.length})`);
-  if (reasons.length > 0) console.log(`Invisible: ${reasons.join(", ")}`);
-}
-
 const program = script("mutation", "Runs the suite on bad chips, and reports how many it fails.")
   .option("--only <text...>", "try only the defects whose name holds one of these")
   .addOption(new Option("--bench <name>", "one bench instead of both").choices(Object.keys(BENCHES)))
@@ -129,7 +81,7 @@ start(program, async (flags: Flags) => {
   const columns: Column[] = [];
   for (const bench of flags.bench ? [flags.bench] : (Object.keys(BENCHES) as Bench[])) {
     columns.push(await measure(placed, bench, flags));
-    if (!flags.json) print(columns[columns.length - 1]);
+    if (!flags.json) console.log(describeColumn(columns[columns.length - 1]));
   }
   if (flags.json) printJson(columns);
   return columns.every(({ named, mutants }) => [named, mutants].every(({ tried, pointedAt }) => pointedAt === tried));

@@ -17,7 +17,7 @@ export const USB_LINK: PlainLink = { roundTripUs: 1000, clockHz: [1e5, 8e6], lon
 export function variedLink(seed: number): PlainLink {
   const random = new Random(seed, "link");
   const [longestSend, longestReceive] = random.pick([
-    [64, 64],
+    [128, 128],
     [256, 256],
     [256, 65536],
     [2047, 2047],

@@ -42,7 +42,7 @@ async function runTrial({ part: id, pageSize, bench, defect: name, ...run }: Tri
   const record = await runOn(rig, bench === "plain" ? USB_LINK : undefined, { ...run, parts: [id] });
   const [target] = record.targets;
   const cases = (target?.cases ?? [])
-    .filter(({ status }) => !defect || ["failed", "waived", "error"].includes(status))
+    .filter(({ status }) => !defect || ["failed", "error"].includes(status))
     .map(({ id, status, requirements, message }) => ({ id, status, requirements, message }));
   return { verdict: record.verdict, message: target?.message ?? record.message, cases };
 }
