@@ -8,6 +8,7 @@ import { bus } from "./cases/bus";
 import { busy } from "./cases/busy";
 import { cells } from "./cases/cells";
 import { chipErase } from "./cases/chip-erase";
+import { disturb } from "./cases/disturb";
 import { erase } from "./cases/erase";
 import { geometry } from "./cases/geometry";
 import { identity } from "./cases/identity";
@@ -38,7 +39,7 @@ import type { Check, PlannedCase, Topic } from "./harness/case";
  * defect. Those that wipe the array follow the look for stray changes, and what cannot be undone comes last.
  */
 const TOPICS: Record<string, Topic> = {
-  ...{ identity, geometry, buffer, read, program, erase, transfer, status, interrupt, busy, bus },
+  ...{ identity, geometry, buffer, read, program, disturb, erase, transfer, status, interrupt, busy, bus },
   ...{ registers, protection, wp, "power-down": powerDown, "power-down-timing": powerDownTiming, "power-up": powerUp },
   ...{ suspend: suspendAndResume, "suspend-table": suspendTable, reset, quad, array },
   ...{ "chip-erase": chipErase, timing, cells, "page-size": pageSize },

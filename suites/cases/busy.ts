@@ -4,6 +4,7 @@ import type { Bench, Topic } from "../harness/case";
 import { inconclusiveUnless } from "../harness/outcomes";
 import { NOT_CAUGHT_BUSY } from "../trials/interruption";
 import { commandsFor, frameOf, prepare } from "../trials/prepare";
+import { programsAndErases } from "../trials/refusal";
 
 /** Short, so that even a slow link sends it while the chip is busy. */
 const FEW_BYTES = 12;
@@ -35,6 +36,17 @@ export const busy: Topic = ({ check, part }) => {
         for (const running of allowing) caught.push(await expectWorksDuring(bench, command, running));
         inconclusiveUnless(caught.includes(true), NOT_CAUGHT_BUSY);
       },
+    });
+  }
+
+  for (const running of programsAndErases(part)) {
+    const write = part.all("buffer-write").find((it) => it.lines === 1 && part.allowsWhileBusy(running, it));
+    if (!write) continue;
+    check(`busy/during/${running.tag}`, {
+      title: `While ${running.label} runs, the status shows busy and a free buffer can be written`,
+      uses: [running],
+      covers: ["rule/busy-commands", "status/ready"],
+      run: async (bench) => inconclusiveUnless(await expectWorksDuring(bench, write, running), NOT_CAUGHT_BUSY),
     });
   }
 };

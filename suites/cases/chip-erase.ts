@@ -3,6 +3,8 @@ import { inBatches } from "../../rigs/driver/driver";
 import { pagesOf } from "../../specs/geometry";
 import type { Topic } from "../harness/case";
 import { expectThat, skipUnless } from "../harness/outcomes";
+import { expectBuffer, loadFresh } from "../trials/buffers";
+import { resume, suspend } from "../trials/interruption";
 import { markHalf, skipIfWpIsTiedLow } from "../trials/protection";
 import { checkBusyTime } from "../trials/time-checks";
 import { expectChipEraseClearsOneSector, expectClears } from "../trials/whole-chip";
@@ -43,17 +45,62 @@ export const chipErase: Topic = ({ check, part, geometry }) => {
     });
   }
 
+  const erases = { uses: [command], deliberate: part.erratumAgainst(command) !== undefined };
+
   check("erase/chip/spares-protected", {
     title: `${command.label}, with bytes after its opcode, clears an unprotected sector and spares the rest`,
-    uses: [command],
+    ...erases,
     covers: ["rule/chip-erase-skips-protected", "rule/chip-erase-ignores-extra-bytes", ...underErratum],
     profile: "quick",
-    run: (bench) => expectChipEraseClearsOneSector(bench, { data: Uint8Array.of(0x00, 0x00) }),
+    run: (bench) => expectChipEraseClearsOneSector(bench, () => bench.chip.send(command, { data: new Uint8Array(2) })),
   });
+
+  check("erase/chip/spares-under-wp", {
+    title: `With WP low, ${command.label} spares the marked sectors`,
+    ...erases,
+    covers: ["rule/wp-protects-marked"],
+    needs: ["wp"],
+    profile: "full",
+    run: (bench) => expectChipEraseClearsOneSector(bench, undefined, () => setWp(bench, false)),
+  });
+
+  check("erase/chip/buffers", {
+    title: `${command.label} changes no buffer, and a buffer can be written while it runs`,
+    ...erases,
+    covers: ["rule/buffers-independent", "rule/busy-commands"],
+    profile: "full",
+    run: (bench) =>
+      expectChipEraseClearsOneSector(bench, async () => {
+        const { chip } = bench;
+        const held = [];
+        for (const buffer of part.buffers) held.push(await loadFresh(bench, buffer));
+        await chip.run([chip.frames.of(command)]);
+        held[0] = await loadFresh(bench, 1);
+        await chip.run([chip.frames.waitFor(command)]);
+        for (const buffer of part.buffers)
+          await expectBuffer(bench, buffer, held[buffer - 1], `Buffer ${buffer} is wrong after ${command.label}`);
+      }),
+  });
+
+  if (command.suspendable) {
+    check("erase/chip/suspends", {
+      title: `${command.label} can be suspended, and finishes after Resume`,
+      ...erases,
+      uses: [part.command("suspend"), command],
+      covers: ["status/es"],
+      profile: "full",
+      run: (bench) =>
+        expectChipEraseClearsOneSector(bench, async () => {
+          const erasing = { command, fields: {}, expectDone: async () => {}, expectIgnored: async () => {} };
+          await suspend(bench, erasing);
+          await resume(bench, erasing);
+        }),
+    });
+  }
 
   check("erase/chip/clears-array", {
     title: `${command.label} clears the array`,
-    uses: [command],
+    ...erases,
     covers: ["rule/erase-extent", ...underErratum],
     profile: "full",
     async run(bench) {
@@ -64,7 +111,7 @@ export const chipErase: Topic = ({ check, part, geometry }) => {
 
   check("erase/chip/wp-falls-meanwhile", {
     title: `WP falling during ${command.label} guards nothing until the erase has ended`,
-    uses: [command],
+    ...erases,
     covers: ["rule/wp-waits-for-chip-erase"],
     needs: ["wp"],
     profile: "full",

@@ -36,6 +36,15 @@ export const erase: Topic = (subject) => {
       continue;
     }
 
+    check("erase/sector/each-sector", {
+      ...erases,
+      title: `${command.label} clears each sector and no other`,
+      profile: "full",
+      async run(bench) {
+        for (const { firstPage } of bench.space.sectors) await expectOnlyExtentChanges(bench, command, firstPage);
+      },
+    });
+
     // The first sectors differ in size, so each of their boundaries is tried from both sides.
     const firstWhole = geometry.sectors.findIndex(({ registerMask }) => registerMask === 0xff);
     for (const sector of geometry.sectors.slice(0, firstWhole + 1)) {

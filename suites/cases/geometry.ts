@@ -48,9 +48,9 @@ export const geometry: Topic = ({ check, part, geometry: { pageSize, pages } }) 
     async run({ array, space }) {
       const { sectors } = space;
       skipUnless(sectors.length > 0, "needs a writable sector");
-      const firstPages = sectors.map(({ firstPage }) => firstPage).filter((page) => space.isWritable(page));
-      await array.write(new Map(firstPages.map((page) => [page, inverted(array.pattern(page))])));
-      await array.hold(...endsOf(sectors));
+      const pages = endsOf(sectors).filter((page) => space.isWritable(page));
+      await array.write(new Map(pages.map((page) => [page, inverted(array.pattern(page))])));
+      await array.fill(...pages);
     },
   });
 };

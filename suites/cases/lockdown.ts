@@ -62,6 +62,7 @@ export const lockdown: Topic = ({ check, part, geometry }) => {
       title: `${erase.label} spares a locked sector and clears another`,
       uses: [erase, command],
       covers: ["rule/chip-erase-skips-protected", "rule/lockdown-permanent"],
+      deliberate: part.erratumAgainst(erase) !== undefined,
       async run(bench) {
         await lockedPageWithData(bench);
         await expectChipEraseClearsOneSector(bench);
@@ -84,6 +85,17 @@ export const lockdown: Topic = ({ check, part, geometry }) => {
       },
     });
   }
+
+  check("lockdown/survives-protection-erase", {
+    ...locks,
+    title: "A sector stays locked when the Sector Protection Register is erased",
+    async run(bench) {
+      await lockedPageWithData(bench);
+      const before = await lockedSectors(bench);
+      await bench.chip.attempt(part.command("protection-erase"));
+      await expectLocked(bench, before, "Erasing the Sector Protection Register changed the Sector Lockdown Register");
+    },
+  });
 
   check("lockdown/while-wp-low", {
     ...locks,

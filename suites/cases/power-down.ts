@@ -1,13 +1,17 @@
+import { sameBytes } from "../../rigs/bytes";
 import type { Fields } from "../../rigs/driver/frames";
 import { NO_DATA } from "../../rigs/rig";
-import type { Command } from "../../specs/command";
+import { PAGE_PROGRAMS, type Command } from "../../specs/command";
+import type { Operation } from "../../specs/schema";
 import type { Bench, Subject, Topic } from "../harness/case";
 import { expectBytes } from "../harness/mismatch";
 import { expectThat, Failure, inconclusiveUnless } from "../harness/outcomes";
 import { NOT_CAUGHT_BUSY } from "../trials/interruption";
-import { frameOf, oneCommandFor, prepare } from "../trials/prepare";
+import { commandsFor, frameOf, oneCommandFor, prepare } from "../trials/prepare";
+import { expectSettingsSurvive } from "../trials/settings";
 import { doubtIfHeld, entryTime, exitTime, fallAsleep, wakeFrame, wakeUp } from "../trials/sleep";
 import { generously, promptStatus } from "../trials/time-checks";
+import type { Trial } from "../trials/trial";
 
 const EXTRA_BYTES: Fields = { data: Uint8Array.of(0x00, 0x00) };
 
@@ -25,6 +29,12 @@ async function expectSleepsAndWakes(bench: Bench, mode: Command, fields?: Fields
   expectThat(!chip.answers(asleep), `The chip still gave its status after ${mode.label}${how}`);
 }
 
+/** A rewrite that was obeyed may leave its page as it was, but it leaves a copy in the buffer. */
+async function expectNoCopy({ chip, array }: Bench, { command, fields }: Trial, when: string): Promise<void> {
+  const copied = sameBytes(await chip.readBuffer(command.buffer ?? 1), array.pattern(fields.page ?? 0));
+  expectThat(!copied, `${command.label} ${when} was obeyed`);
+}
+
 function checkMode({ check, part }: Subject, mode: Command, name: string): void {
   const wake = name === "deep" ? [part.command("wake")] : [];
   const ignores = name === "deep" ? "rule/deep-power-down-ignores" : "rule/ultra-deep-ignores";
@@ -39,18 +49,16 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
     run: (bench) => expectSleepsAndWakes(bench, mode),
   });
 
-  const reads = oneCommandFor(part, "id-read", "array-read", "page-read", "buffer-read", "buffer-write", "transfer");
-  const changes = oneCommandFor(
-    part,
-    "erase-program",
-    "program",
-    "write-erase-program",
-    "byte-program",
+  const reads: Operation[] = ["status-read", "id-read", "array-read", "page-read", "buffer-read"];
+  const writes: Operation[] = [
+    "buffer-write",
+    "transfer",
+    ...PAGE_PROGRAMS,
     "page-erase",
     "block-erase",
     "sector-erase",
-  );
-  for (const command of [...reads, ...changes]) {
+  ];
+  for (const command of commandsFor(part, ...reads, ...writes)) {
     check(`power-down/${name}/ignores/${command.tag}`, {
       title: `After ${mode.label}, ${command.label} is ignored`,
       uses: [command],
@@ -65,6 +73,7 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
           ...wakeUp(bench, mode),
           chip.frames.waitFor(command),
         ]);
+        if (command.operation === "rewrite") await expectNoCopy(bench, trial, `after ${mode.label}`);
         await trial.expectIgnored(sent.data, `after ${mode.label}`).catch((error: unknown) => {
           if (error instanceof Failure) doubtIfHeld(bench, mode, frame, sent);
           throw error;
@@ -94,6 +103,13 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
       },
     });
   }
+
+  check(`power-down/${name}/keeps-settings`, {
+    title: `${mode.label} keeps the array, the stored registers and the page size`,
+    uses: [mode],
+    covers: ["rule/settings-nonvolatile"],
+    run: (bench) => expectSettingsSurvive(bench, mode.label, [...fallAsleep(bench, mode), ...wakeUp(bench, mode)]),
+  });
 
   if (part.hasRule("power-down-ignored-while-busy")) {
     check(`power-down/${name}/ignored-while-busy`, {

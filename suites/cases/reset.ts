@@ -4,8 +4,8 @@ import { NO_DATA, type Step } from "../../rigs/rig";
 import type { Command } from "../../specs/command";
 import type { Bench, Case, Subject, Topic } from "../harness/case";
 import { expectThat, inconclusiveUnless } from "../harness/outcomes";
-import { cutEraseShort, nameFlags, NOT_CAUGHT_BUSY, suspend, suspendFlags } from "../trials/interruption";
-import { frameOf, oneCommandFor, prepare } from "../trials/prepare";
+import { cutShort, nameFlags, NOT_CAUGHT_BUSY, suspend, suspendFlags } from "../trials/interruption";
+import { commandsFor, frameOf, oneCommandFor, prepare } from "../trials/prepare";
 import { pulseReset, softwareReset } from "../trials/resets";
 import { expectSettingsSurvive } from "../trials/settings";
 import { expectReaction, gapBetween, generously } from "../trials/time-checks";
@@ -18,13 +18,15 @@ function checkReset(
   base: Partial<Case>,
   reset: (bench: Bench) => Step[],
 ): void {
-  check(`reset/${kind}/ends-erase`, {
-    ...base,
-    title: `${name} ends a running erase`,
-    profile: kind === "software" ? "quick" : "standard",
-    run: async (bench) =>
-      expectThat((await cutEraseShort(bench, reset(bench))).ended, `The erase went on after ${name}`),
-  });
+  for (const [what, operation] of Object.entries({ erase: "block-erase", program: "erase-program" } as const)) {
+    check(`reset/${kind}/ends-${what}`, {
+      ...base,
+      title: `${name} ends a running ${what}`,
+      profile: kind === "software" && what === "erase" ? "quick" : "standard",
+      run: async (bench) =>
+        expectThat((await cutShort(bench, reset(bench), operation)).ended, `The ${what} went on after ${name}`),
+    });
+  }
 
   check(`reset/${kind}/keeps-settings`, {
     ...base,
@@ -33,7 +35,7 @@ function checkReset(
     run: (bench) => expectSettingsSurvive(bench, name, reset(bench)),
   });
 
-  for (const command of part.hasRule("reset-ends-suspend") ? oneCommandFor(part, "page-erase", "program") : []) {
+  for (const command of part.hasRule("reset-ends-suspend") ? commandsFor(part, "page-erase", "program") : []) {
     check(`reset/${kind}/ends-suspend/${command.tag}`, {
       ...base,
       title: `${name} ends a suspended ${command.label} and spoils no other page`,
@@ -88,7 +90,7 @@ function checkPin(subject: Subject): void {
     run: (bench) =>
       expectReaction(bench, "tRST", { of: "RESET", complaint: "The erase went on" }, async (us) => {
         const pulse = [setPin("reset", false), delay(us), setPin("reset", true), generously(bench, "tREC")];
-        const { ended, results } = await cutEraseShort(bench, pulse);
+        const { ended, results } = await cutShort(bench, pulse);
         return { reacted: ended, gap: gapBetween(results[0], results[2]) };
       }),
   });
@@ -118,7 +120,7 @@ function checkCommand(subject: Subject, command: Command): void {
     uses: [command],
     covers: ["rule/extra-bytes-ignored"],
     async run(bench) {
-      const { ended } = await cutEraseShort(bench, softwareReset(bench, { data: extraByte }));
+      const { ended } = await cutShort(bench, softwareReset(bench, { data: extraByte }));
       expectThat(ended, `The erase went on after ${command.label} with an extra byte`);
     },
   });
@@ -150,7 +152,7 @@ function checkCommand(subject: Subject, command: Command): void {
     covers: ["parameter/tSWRST"],
     async run(bench) {
       const { frames } = bench.chip;
-      const { results } = await cutEraseShort(bench, [frames.of(command), frames.wait(part.duration("tSWRST"))]);
+      const { results } = await cutShort(bench, [frames.of(command), frames.wait(part.duration("tSWRST"))]);
       bench.expectWithin(
         "tSWRST",
         command,

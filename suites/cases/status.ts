@@ -5,6 +5,7 @@ import type { Topic } from "../harness/case";
 import { expectThat, inconclusiveUnless, skipUnless } from "../harness/outcomes";
 import { NOT_CAUGHT_BUSY } from "../trials/interruption";
 import { frameOf, prepare } from "../trials/prepare";
+import { aligned } from "../trials/reads";
 
 const POLLS = 128;
 const STREAM_BYTES = 240;
@@ -65,7 +66,7 @@ export const status: Topic = ({ check, part }) => {
     },
   });
 
-  for (const command of part.all("status-read").filter(({ legacy }) => !legacy)) {
+  for (const command of part.all("status-read")) {
     check(`status/updates-within-frame/${command.tag}`, {
       title: "One long status frame goes from busy to ready as the erase ends",
       uses: [command],
@@ -87,9 +88,10 @@ export const status: Topic = ({ check, part }) => {
           chip.frames.waitFor(erase),
         ]);
 
+        const statuses = aligned(bench, command, {}, during.data, (data) => register.holdsFixed("density", data));
         const readings: StepResult[] = [];
-        for (let at = 0; at < receive; at += register.length)
-          readings.push({ ...during, data: during.data.subarray(at) });
+        for (let at = 0; at < statuses.length; at += register.length)
+          readings.push({ ...during, data: statuses.subarray(at) });
         expectThat(
           readings.every((it) => chip.answers(it)),
           "The status did not repeat for the whole of a long frame",

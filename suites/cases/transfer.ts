@@ -1,3 +1,4 @@
+import type { Step } from "../../rigs/rig";
 import type { Topic } from "../harness/case";
 import { expectThat } from "../harness/outcomes";
 import { addressBits, basicUse, dontCareBits, keepsBuffers } from "../trials/common-checks";
@@ -25,27 +26,37 @@ export const transfer: Topic = (subject) => {
 
   for (const command of part.all("compare")) {
     check(`compare/one-bit/${command.tag}`, {
-      title: `${command.label} finds one differing bit, in any position and in any part of the page`,
+      title: `${command.label} finds one differing bit in any byte of the page`,
       uses: [command],
       covers: ["status/compare"],
       async run(bench) {
         const { chip, array, space } = bench;
         const page = space.page();
-        const write = part.command("buffer-write", command.buffer);
-        const last = geometry.pageSize - 1;
-        const places = [0, 1, 2, 3, 127, 128, 255, last >> 1, last - 8, last - 7, last - 1, last];
         const held = array.pattern(page);
+        const write = (byte: number, value: number): Step =>
+          chip.frames.of(part.command("buffer-write", command.buffer), { byte, data: Uint8Array.of(value) });
         await prepare(bench, command, { page });
-        for (const [at, byte] of places.filter((it) => it <= last).entries()) {
-          for (const flipped of [0, 1 << (at % 8)]) {
-            await chip.send(write, { byte, data: Uint8Array.of(held[byte] ^ flipped) });
-            await chip.send(command, { page });
-            const verdict = flipped ? `missed bit ${at % 8} of byte ${byte}` : "reported a difference in equal data";
-            expectThat((await chip.flag("compare")) === (flipped !== 0), `${command.label} ${verdict}`);
-          }
-          await chip.send(write, { byte, data: Uint8Array.of(held[byte]) });
+        for (let byte = 0; byte < geometry.pageSize; byte++) {
+          const flipped = write(byte, held[byte] ^ (1 << (byte % 8)));
+          await chip.run([flipped, ...chip.frames.untilDone(command, { page }), write(byte, held[byte])]);
+          expectThat(await chip.flag("compare"), `${command.label} missed bit ${byte % 8} of byte ${byte}`);
         }
+        await chip.send(command, { page });
+        expectThat(!(await chip.flag("compare")), `${command.label} reported a difference in equal data`);
       },
     });
   }
+
+  check("compare/result-stays", {
+    title: "COMP keeps the latest result through other commands",
+    covers: ["status/compare"],
+    async run(bench) {
+      const compare = part.command("compare");
+      for (const command of commandsFor(part, "status-read", "transfer", "erase-program", "program", "page-erase")) {
+        await prepare(bench, compare);
+        await bench.chip.send(command, (await prepare(bench, command)).fields);
+        expectThat(await bench.chip.flag("compare"), `COMP was cleared by ${command.label} or its set-up`);
+      }
+    },
+  });
 };

@@ -61,6 +61,16 @@ export class TestArray {
     return new Map([...barred, ...(await this.fill(...pages.filter((page) => !barred.has(page))))]);
   }
 
+  /** Clears every bit of the pages that are blank, by the quickest program, so that an erase has work to do in all. */
+  async soil(pages: readonly number[]): Promise<void> {
+    const { chip } = this;
+    const blank = [...(await this.read(pages))].filter(([, data]) => isErased(data));
+    if (blank.length === 0) return;
+    await chip.loadBuffer(1, filled(chip.geometry.pageSize, 0x00));
+    for (const batch of inBatches(blank))
+      await chip.run(batch.flatMap(([page]) => chip.frames.untilDone(chip.part.command("program", 1), { page })));
+  }
+
   /** Writes what differs, and verifies it. */
   async write(contents: Contents): Promise<Contents> {
     this.space.require(...contents.keys());

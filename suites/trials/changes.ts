@@ -84,6 +84,7 @@ export const erase: Prepare = async ({ chip, array, space }, command, aim) => {
   const extent = pagesChangedBy(command, page, geometry) as Extent;
   space.require(...pagesOf(extent));
   const ends = [extent.firstPage, lastPageOf(extent)];
+  if (aim.thorough && extent.pages > geometry.pagesPerBlock) await array.soil(pagesOf(extent));
   const before = await array.fill(...(aim.thorough ? samplePages(extent, geometry.pagesPerBlock) : ends));
   const targets = {
     "sector-erase": `sector ${geometry.sectorOf(page).name}`,

@@ -81,6 +81,10 @@ export const wrapsAround = (command: Command, rule: string): Case => ({
   async run(bench) {
     const byte = bench.chip.geometry.pageSize - FEW_BYTES - 4;
     await expectWorks(bench, command, { byte, length: 3 * FEW_BYTES }, "across the last byte");
+    const length = bench.chip.geometry.pageSize + FEW_BYTES;
+    const fits = command.headerLength + length <= bench.chip.guard.capabilities.longestSend;
+    if (fits && command.operation !== "byte-program" && command.operation !== "rewrite")
+      await expectWorks(bench, command, { byte, length }, "for more than one lap");
   },
 });
 

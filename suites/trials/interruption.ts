@@ -3,6 +3,7 @@ import { SUSPEND_FLAGS } from "../../rigs/driver/settle";
 import { between, NO_DATA, type Step, type StepResult } from "../../rigs/rig";
 import { ERASES, type Command, type SuspendState } from "../../specs/command";
 import type { Part } from "../../specs/part";
+import type { Operation } from "../../specs/schema";
 import type { Bench } from "../harness/case";
 import { expectThat, inconclusiveUnless } from "../harness/outcomes";
 import { frameOf, prepare } from "./prepare";
@@ -68,21 +69,23 @@ export interface Cut {
   results: StepResult[];
 }
 
-/** Starts an erase and sends `steps` to end it. Being ready counts only if the erase cannot have ended by itself. */
-export async function cutEraseShort(bench: Bench, steps: Step[]): Promise<Cut> {
+/** Starts an operation and sends `steps` to end it. Being ready counts only if it cannot have ended by itself. */
+export async function cutShort(bench: Bench, steps: Step[], operation: Operation = "block-erase"): Promise<Cut> {
   const { chip } = bench;
   const { frames } = chip;
-  const erase = chip.part.command("block-erase");
-  const trial = await prepare(bench, erase);
+  const command = chip.part.command(operation);
+  const cut = await prepare(bench, command);
   const [started, before, ...results] = await chip.run([
-    frameOf(bench, trial),
+    frameOf(bench, cut),
     frames.status(),
     ...steps,
     frames.status(),
   ]);
   const after = results.pop() as StepResult;
-  // Cells that were left half erased get a whole erase, which also shows how long one takes.
-  const [, , whole] = await chip.run([frames.waitFor(erase), ...frames.untilDone(erase, trial.fields)]);
+  await chip.run([frames.waitFor(command)]);
+  // Cells that were left half way get the whole operation, which also shows how long one takes.
+  const trial = command.buffer ? await prepare(bench, command) : cut;
+  const [, whole] = await chip.run(frames.untilDone(command, trial.fields));
   await trial.expectDone(NO_DATA, "after a reset");
   if (chip.showsBusy(after)) return { ended: false, results };
   const cannotHaveEnded = between(started.end, after.end).atMostUs < (whole.wait?.busy.atLeastUs ?? 0) / 2;

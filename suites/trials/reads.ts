@@ -11,7 +11,7 @@ import { sentence, type Aim, type Prepare, type Trial } from "./trial";
  * What a read gave. A legacy opcode may start its data one clock late in mode 0, so there either alignment counts,
  * and the read is one byte longer than its data.
  */
-function aligned(
+export function aligned(
   bench: Bench,
   command: Command,
   aim: Aim,

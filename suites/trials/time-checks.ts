@@ -1,7 +1,8 @@
 /** The two kinds of time limit: how long the chip may be busy, and how soon it must have reacted. */
+import { filled } from "../../rigs/bytes";
 import { delay } from "../../rigs/driver/frames";
 import { between, type Bracket, type Step, type StepResult, type Transfer } from "../../rigs/rig";
-import type { Command } from "../../specs/command";
+import { PAGE_PROGRAMS, type Command } from "../../specs/command";
 import { formatUs } from "../../specs/notation";
 import type { Bench, Case, Check } from "../harness/case";
 import { Failure, Inconclusive, skipUnless } from "../harness/outcomes";
@@ -10,6 +11,8 @@ import { hasTrial, prepare } from "./prepare";
 
 /** Stands in for a limit that the datasheet does not give. Every such time is some tens of microseconds. */
 const GENEROUS_US = 10e3;
+/** Enough for a chip that is slow only now and then to be slow again. */
+const RETIMINGS = 16;
 
 /** A pause that is long enough even for a chip that breaks the limit, which only the timing case should report. */
 export const generously = ({ chip }: Bench, symbol: string): Step =>
@@ -21,6 +24,15 @@ export function promptStatus({ chip: { frames, guard, part } }: Bench): Transfer
   return frames.status({ clockHz });
 }
 
+/** A program gets a buffer of zeros, which gives it the most work. */
+async function timeOnce(bench: Bench, command: Command, page?: number): Promise<void> {
+  const { chip } = bench;
+  const { fields } = await prepare(bench, command, { page });
+  const isProgram = PAGE_PROGRAMS.includes(command.operation);
+  if (isProgram) await chip.loadBuffer(command.buffer ?? 1, filled(chip.geometry.pageSize, 0x00));
+  await chip.send(command, isProgram ? { ...fields, data: fields.data?.map(() => 0x00) } : fields);
+}
+
 /** Judges the times taken in passing by earlier cases. Without any, it times the command itself if it can. */
 export function checkBusyTime(check: Check, command: Command, extra: Partial<Case> = {}): void {
   const { busy: symbol = "", tag, label } = command;
@@ -30,17 +42,19 @@ export function checkBusyTime(check: Check, command: Command, extra: Partial<Cas
     covers: [`parameter/${symbol}`],
     ...extra,
     async run(bench) {
-      const { busyTimes } = bench.chip;
-      const timeOnce = async (page?: number): Promise<void> =>
-        void (await bench.chip.send(command, (await prepare(bench, command, { page })).fields));
-      if (busyTimes.of(command).length === 0 && hasTrial(command)) await timeOnce();
+      const { busyTimes, guard, part } = bench.chip;
+      const isLate = (): boolean => busyTimes.of(command)[0]?.atLeastUs > (part.limits(symbol).max ?? Infinity);
+      const isProgram = PAGE_PROGRAMS.includes(command.operation);
+      if (hasTrial(command) && (isProgram || busyTimes.of(command).length === 0)) await timeOnce(bench, command);
       const [slowest] = busyTimes.of(command);
       skipUnless(slowest !== undefined, `needs a case that sends ${label} to have run`);
-      const isLate = slowest.atLeastUs > (bench.chip.part.limits(symbol).max ?? Infinity);
-      if (isLate && hasTrial(command) && !bench.chip.guard.capabilities.checkedLink) {
+      if (isLate() && hasTrial(command) && !guard.capabilities.checkedLink) {
         // A damaged status can prolong one wait, so only a time that comes again counts.
         busyTimes.forget(command);
-        await timeOnce(command.address && bench.space.isWritable(slowest.page) ? slowest.page : undefined);
+        const page = command.address && bench.space.isWritable(slowest.page) ? slowest.page : undefined;
+        // The registers are rated for few cycles.
+        const tries = command.address ? RETIMINGS : 1;
+        for (let done = 0; done < tries && !isLate(); done++) await timeOnce(bench, command, page);
       }
       bench.expectWithin(symbol, command, busyTimes.of(command));
     },

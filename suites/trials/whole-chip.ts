@@ -1,6 +1,6 @@
 /** Checks that span the array. */
 import { ERASED, sameBytes } from "../../rigs/bytes";
-import type { Fields } from "../../rigs/driver/frames";
+import type { Command } from "../../specs/command";
 import { lastPageOf, pagesOf, type Sector } from "../../specs/geometry";
 import type { Bench } from "../harness/case";
 import { Failure } from "../harness/outcomes";
@@ -27,16 +27,17 @@ export async function expectImage(
   if (wrong.length > 0) throw new Failure(complaint(wrong[0].page), array.evidenceOf(wrong));
 }
 
-/** Puts data at both ends of every sector, runs `erase`, and checks that it cleared `cleared` and nothing else. */
+/** Puts data all through `cleared` and at both ends of every sector, runs `erase`, and checks that it cleared `cleared` and nothing else. */
 export async function expectClears(
   bench: Bench,
   name: string,
   cleared: Sector[],
   erase: () => Promise<unknown>,
 ): Promise<void> {
-  const { chip, array } = bench;
+  const { chip, array, space } = bench;
   const { geometry } = chip;
   await array.hold(...endsOf(geometry.sectors));
+  await array.soil(cleared.flatMap(pagesOf).filter((page) => space.isWritable(page)));
   const image = await chip.readArray("Reading the array");
   for (const { firstPage, pages } of cleared)
     image.fill(ERASED, firstPage * geometry.pageSize, (firstPage + pages) * geometry.pageSize);
@@ -49,8 +50,12 @@ export async function expectClears(
   });
 }
 
-/** Chip Erase with every writable sector but one protected, which leaves little to restore. */
-export async function expectChipEraseClearsOneSector(bench: Bench, fields?: Fields): Promise<void> {
+/** Runs a Chip Erase with every writable sector but one marked, which leaves little to restore. */
+export async function expectChipEraseClearsOneSector(
+  bench: Bench,
+  erase: (command: Command) => Promise<unknown> = (command) => bench.chip.send(command),
+  protect: (bench: Bench) => Promise<void> = enableProtection,
+): Promise<void> {
   const { chip, space } = bench;
   const command = chip.part.command("chip-erase");
   const open = space.sector();
@@ -59,7 +64,7 @@ export async function expectChipEraseClearsOneSector(bench: Bench, fields?: Fiel
     space.sectors.filter((sector) => sector !== open),
   );
   await expectClears(bench, command.label, [open], async () => {
-    await enableProtection(bench);
-    await chip.send(command, fields);
+    await protect(bench);
+    await erase(command);
   });
 }
