@@ -9,13 +9,6 @@ import { mutantsOf, type Mutant } from "./spec-mutants";
 
 export type Defect = Fault | Mutant;
 
-const known = new Map<string, Defect[]>();
-
-export function defectsOf(part: Part): Defect[] {
-  if (!known.has(part.id)) known.set(part.id, [...faultsOf(part), ...mutantsOf(part)]);
-  return known.get(part.id) as Defect[];
-}
-
 /** Why a bench cannot see a defect, if it cannot. This follows from the defect alone, never from a result. */
 export function whyInvisible({ needs = [], windowUs = Infinity }: Defect, bench: Bench): string | undefined {
   if (bench === "ideal") return undefined;
@@ -38,7 +31,7 @@ const ticketsFor = ({ geometries: [{ bytes }] }: Part): number => Math.min(8, Ma
 export function placeDefects(parts: Part[], seed: number): Placed[] {
   const places = new Map<string, Placed[]>();
   for (const part of parts) {
-    for (const defect of defectsOf(part)) {
+    for (const defect of [...faultsOf(part), ...mutantsOf(part)]) {
       const { name, pageFormat } = defect;
       const sizes = part.geometries.filter(({ binary }) => !pageFormat || binary === (pageFormat === "binary"));
       const tickets = sizes.flatMap(({ pageSize }) => Array<Placed>(ticketsFor(part)).fill({ defect, part, pageSize }));

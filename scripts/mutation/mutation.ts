@@ -10,7 +10,8 @@ import { describeColumn, type Column } from "./column";
 import { placeDefects, whyInvisible, type Placed } from "./defects";
 import { partsNamed, script, start, type CommonFlags } from "./flags";
 import { inWorkers } from "./pool";
-import { judge, scoreOf, type Finding } from "./score";
+import { judge, scoreOf } from "./score";
+import { isMutant } from "./spec-mutants";
 import type { Outcome, Trial } from "./trial";
 
 interface Flags extends CommonFlags {
@@ -56,11 +57,10 @@ async function measure(placed: Placed[], bench: Bench, flags: Flags): Promise<Co
   const findings = (await runTrials(trials, flags)).map((outcome, at) =>
     judge(visible[at].defect, trials[at], outcome),
   );
-  const isMutant = ({ defect }: Finding): boolean => defect.startsWith("spec/");
   return {
     bench,
-    named: scoreOf(findings.filter((it) => !isMutant(it))),
-    mutants: scoreOf(findings.filter(isMutant)),
+    named: scoreOf(findings.filter((it) => !isMutant(it.defect))),
+    mutants: scoreOf(findings.filter((it) => isMutant(it.defect))),
     invisible,
   };
 }

@@ -13,6 +13,8 @@ export interface Mutant extends Omit<Fault, "inject" | "description"> {
   change(spec: Spec): void;
 }
 
+export const isMutant = (name = ""): boolean => name.startsWith("spec/");
+
 /** The opcode with a last byte that no command has there. */
 function unusedOpcode(part: Part, { bytes }: Command): string {
   let changed = bytes;

@@ -1,12 +1,14 @@
 /** The worker of `npm run mutation`: one run of the suite on one chip. */
-import type { CaseRecord, Profile, Verdict } from "../../reports/record";
+import type { CaseRecord, Profile, RunRecord, Verdict } from "../../reports/record";
+import { injectFaults } from "../../rigs/faults";
 import { Random } from "../../rigs/random";
 import { findShipped } from "../../specs/catalogue";
 import { Part } from "../../specs/part";
+import { runWithoutJest } from "../../suites/runner/run";
 import { emulatorRig, runOn, type Bench } from "./bench";
-import { defectsOf } from "./defects";
 import { USB_LINK } from "./plain-rig";
 import { serveJobs } from "./pool";
+import { isMutant, mutantsOf } from "./spec-mutants";
 
 export interface Trial {
   part: string;
@@ -26,23 +28,29 @@ export interface Outcome {
   cases: Pick<CaseRecord, "id" | "status" | "requirements" | "message">[];
 }
 
-async function runTrial({ part: id, pageSize, bench, defect: name, ...run }: Trial): Promise<Outcome> {
-  const { spec } = findShipped(id);
-  const defect = defectsOf(new Part(spec)).find((candidate) => candidate.name === name);
-  const built = structuredClone(spec);
-  const isMutant = defect && "change" in defect;
-  if (isMutant) defect.change(built);
-  const part = new Part(built);
-  const format = new Part(spec).geometries.findIndex((geometry) => geometry.pageSize === pageSize);
+function runOnChip({ part: id, pageSize, bench, defect: name, ...options }: Trial): Promise<RunRecord> {
+  const run = { ...options, parts: [id] };
   // A blank chip hides stray erases, and a used one tries the backup.
   const image = new Random(run.seed, `contents ${name}`).chance() ? "random" : undefined;
+  const faults = name === undefined || isMutant(name) ? [] : [name];
+  if (bench === "ideal" && !isMutant(name)) {
+    return runWithoutJest({ ...run, rig: { link: "emulator" }, allow: ["errata"], pageSize, faults, emulator: { image } });
+  }
+  const truth = new Part(findShipped(id).spec);
+  const spec = structuredClone(truth.spec);
+  mutantsOf(truth).find((mutant) => mutant.name === name)?.change(spec);
+  const part = new Part(spec);
+  const format = truth.geometries.indexOf(truth.geometry(pageSize));
   const rig = emulatorRig({ part, pageSize: part.geometries[format].pageSize, seed: run.seed, image });
-  if (defect && !isMutant) defect.inject(rig.chip.die);
+  injectFaults(rig.chip, faults);
+  return runOn(rig, bench === "plain" ? USB_LINK : undefined, run);
+}
 
-  const record = await runOn(rig, bench === "plain" ? USB_LINK : undefined, { ...run, parts: [id] });
+async function runTrial(trial: Trial): Promise<Outcome> {
+  const record = await runOnChip(trial);
   const [target] = record.targets;
   const cases = (target?.cases ?? [])
-    .filter(({ status }) => !defect || ["failed", "error"].includes(status))
+    .filter(({ status }) => !trial.defect || ["failed", "error"].includes(status))
     .map(({ id, status, requirements, message }) => ({ id, status, requirements, message }));
   return { verdict: record.verdict, message: target?.message ?? record.message, cases };
 }
