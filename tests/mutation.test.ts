@@ -97,6 +97,9 @@ describe("npm run mutation", () => {
   });
 
   test("refuses a selection without a defect in it", async () => {
-    expect(await mutation("--only", "no-such")).toMatchObject({ code: 2, stderr: expect.stringContaining("No defect") });
+    expect(await mutation("--only", "no-such")).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("No defect"),
+    });
   });
 });

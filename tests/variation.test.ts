@@ -26,9 +26,12 @@ describe("the 1,000 odd chips", () => {
     expect(seen((chip) => chip.undefinedAs)).toEqual(["noise", "ones", "zeros"]);
   });
 
-  test.each(["image", "protectedSectors", "lockedSectors", "securityData"] as const)("come with and without %s", (key) => {
-    expect(seen((chip) => Boolean(chip[key]?.length))).toEqual([false, true]);
-  });
+  test.each(["image", "protectedSectors", "lockedSectors", "securityData"] as const)(
+    "come with and without %s",
+    (key) => {
+      expect(seen((chip) => Boolean(chip[key]?.length))).toEqual([false, true]);
+    },
+  );
 });
 
 test("a sample of odd good chips passes on both benches, and is put back", async () => {

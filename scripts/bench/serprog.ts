@@ -71,7 +71,10 @@ async function wholeImage(folder: string): Promise<void> {
   const file = join(folder, "image.bin");
   writeFileSync(file, wanted);
   const ours = await measure(at45("restore", file), before);
-  const theirs = await measure((address) => ["flashrom", "-p", `serprog:ip=${address}`, "-c", PART, "-w", file], before);
+  const theirs = await measure(
+    (address) => ["flashrom", "-p", `serprog:ip=${address}`, "-c", PART, "-w", file],
+    before,
+  );
   if (![ours, theirs].every(({ image }) => sameBytes(image, wanted))) throw new Error("The image was not written.");
   console.log(
     `Serprog, write a whole ${PART} over other data and verify it: ${ours.seconds.toFixed(1)} s, ` +

@@ -34,11 +34,20 @@ function runOnChip({ part: id, pageSize, bench, defect: name, ...options }: Tria
   const image = new Random(run.seed, `contents ${name}`).chance() ? "random" : undefined;
   const faults = name === undefined || isMutant(name) ? [] : [name];
   if (bench === "ideal" && !isMutant(name)) {
-    return runWithoutJest({ ...run, rig: { link: "emulator" }, allow: ["errata"], pageSize, faults, emulator: { image } });
+    return runWithoutJest({
+      ...run,
+      rig: { link: "emulator" },
+      allow: ["errata"],
+      pageSize,
+      faults,
+      emulator: { image },
+    });
   }
   const truth = new Part(findShipped(id).spec);
   const spec = structuredClone(truth.spec);
-  mutantsOf(truth).find((mutant) => mutant.name === name)?.change(spec);
+  mutantsOf(truth)
+    .find((mutant) => mutant.name === name)
+    ?.change(spec);
   const part = new Part(spec);
   const format = truth.geometries.indexOf(truth.geometry(pageSize));
   const rig = emulatorRig({ part, pageSize: part.geometries[format].pageSize, seed: run.seed, image });
