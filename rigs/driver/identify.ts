@@ -5,16 +5,18 @@ import { Part, type PartOptions } from "../../specs/part";
 import { Register } from "../../specs/register";
 import type { Spec } from "../../specs/schema";
 import type { Guard } from "../guard";
-import type { DriverOptions } from "./driver";
+import { StaysBusy, type DriverOptions } from "./driver";
 import { checkLink, rouse, type Probe } from "./probe";
 
-/** The chip answers steadily, but not as the part named, or as any that is known. The exit code is 1. */
+/** The chip answers steadily, but not as the part named or any known one does. The exit code is 1. */
 export class WrongChip extends Error {
   override readonly name = "WrongChip";
 
   constructor(
     message: string,
     readonly probe: Probe,
+    /** The requirement that the answers break. */
+    readonly broken = "identity",
   ) {
     super(message);
   }
@@ -73,16 +75,22 @@ export async function identify(
   options: PartOptions & DriverOptions = {},
 ): Promise<Identified> {
   const candidates = named ? [named] : shippedSpecs().map((spec) => new Part(spec));
-  await rouse(guard, Math.max(...candidates.map(longestOperationUs)), options);
+  const staysBusy = await rouse(guard, Math.max(...candidates.map(longestOperationUs)), options).then(
+    () => undefined,
+    (error: unknown) => (error instanceof StaysBusy ? error : Promise.reject(error)),
+  );
   const probe = await checkLink(guard);
   const fitting = candidates.map(({ spec }) => spec).filter((spec) => fits(spec, probe));
   const newest = fitting.at(-1);
+  // A link that shifts the bits also looks busy, but then nothing else fits.
+  if (staysBusy) throw newest ? new WrongChip(staysBusy.message, probe, "status/ready") : staysBusy;
   if (!newest) {
     const wanted = named?.spec.identity.jedecId ? `ID ${named.spec.identity.jedecId}` : "no ID";
     const verdict = named
       ? `The chip is not an ${named.spec.name} (${wanted}, density code ${named.spec.status.density.value})`
       : "The chip is not a known part";
-    throw new WrongChip(`${verdict}: it gives ${describeProbe(probe)}. ${resemblance(probe)}`, probe);
+    const broken = named && hexBytes(probe.id) === named.spec.identity.jedecId ? "status/density" : undefined;
+    throw new WrongChip(`${verdict}: it gives ${describeProbe(probe)}. ${resemblance(probe)}`, probe, broken);
   }
   const part = named ?? benchPart({ spec: newest }, { ...options, orRevisions: fitting.slice(0, -1) });
   return { part, geometry: geometryFound(part, probe.status), probe, fitting };

@@ -17,6 +17,8 @@ const READY = 0x80;
 const DENSITY = 0x3c;
 /** Longer than any AT45 takes to enter or leave a power-down mode. */
 const WAKE_US = 1000;
+/** For a faulty chip that takes far longer, and must not be taken for an empty socket. */
+const SLOW_WAKE_US = 20e3;
 /** Enough clocks for the CS pulse that ends ultra-deep power-down. */
 const PULSE_BYTES = 32;
 const ID_BYTES = 8;
@@ -34,7 +36,8 @@ function frame(guard: Guard, opcode: number, receive = 0): Transfer {
 async function wake(guard: Guard): Promise<number> {
   const status = frame(guard, PROBE.status, PULSE_BYTES);
   let heard = 0;
-  for (const nudge of [[], [], [frame(guard, PROBE.wake)]]) {
+  const [resume, patience] = [frame(guard, PROBE.wake), delay(SLOW_WAKE_US)];
+  for (const nudge of [[], [], [resume], [patience, resume, patience]]) {
     const results = await guard.run([...nudge, delay(WAKE_US), status]);
     const firstBytes = results[results.length - 1].data.filter((_, at) => at % 2 === 0);
     const driven = firstBytes.filter((byte) => !isFloating(byte));

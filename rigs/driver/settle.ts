@@ -7,6 +7,8 @@ import { longestOperationUs } from "./identify";
 import { checkLink, rouse } from "./probe";
 
 export const SUSPEND_FLAGS = ["ps1", "ps2", "es"] as const;
+/** An erase, and a program within it. */
+export const MOST_SUSPENDED = 2;
 
 /** Long enough for a board's decoupling to drain, which no datasheet can promise. */
 const POWER_OFF_US = 50e3;
@@ -22,31 +24,34 @@ export function powerCycle(driver: Driver): Step[] {
   return [...powerOffAndOn(driver), driver.frames.pause("tVCSL", 2), driver.frames.pause("tPUW", 2)];
 }
 
-async function isSuspended(driver: Driver): Promise<boolean> {
+export async function isSuspended(driver: Driver): Promise<boolean> {
   const status = await driver.status();
   return SUSPEND_FLAGS.some((id) => driver.part.status.isSet(id, status));
 }
 
+export async function resumeOnce(driver: Driver): Promise<void> {
+  const { guard, part, frames } = driver;
+  await driver.run([frames.of(part.command("resume")), frames.pause("tRES-erase", 2), frames.pause("tRES-program", 2)]);
+  await rouse(guard, longestOperationUs(part), driver.options);
+}
+
 /** Releases the pins, wakes the chip, and lets every running or suspended operation finish. */
 export async function settle(driver: Driver): Promise<void> {
-  const { guard, part, frames } = driver;
-  const longestUs = longestOperationUs(part);
+  const { guard, part } = driver;
   if (guard.allows("write")) {
     const pins = guard.capabilities.pins.filter((pin) => pin !== "ready");
     if (pins.length > 0) await driver.run(pins.map((pin) => setPin(pin, true)));
   }
-  if (!(await rouse(guard, longestUs, driver.options))) await checkLink(guard);
+  if (!(await rouse(guard, longestOperationUs(part), driver.options))) await checkLink(guard);
   const resume = part.find("resume");
-  // An erase and a program can be suspended at once.
-  for (let resumed = 0; resume && resumed <= 2 && (await isSuspended(driver)); resumed++) {
+  for (let resumed = 0; resume && resumed <= MOST_SUSPENDED && (await isSuspended(driver)); resumed++) {
     if (guard.objectionTo(resume)) {
       throw new RigError(
         "The chip holds a suspended program or erase, so part of it cannot be read. " +
           "Run with --allow write, or restore it, to let the operation finish.",
       );
     }
-    await driver.run([frames.of(resume), frames.pause("tRES-erase", 2), frames.pause("tRES-program", 2)]);
-    await rouse(guard, longestUs, driver.options);
+    await resumeOnce(driver);
   }
 }
 

@@ -3,6 +3,7 @@ import type { Operation } from "../../specs/schema";
 import { sameBytes } from "../bytes";
 import { RigError } from "../rig";
 import { inBatches, type Driver } from "./driver";
+import { checkLink } from "./probe";
 import { readRoutes, type ReadRoute } from "./routes";
 
 export interface Settings {
@@ -22,43 +23,67 @@ export interface Snapshot extends Registers {
   image: Uint8Array;
 }
 
-/** The link is steady, yet the chip's read commands give different data, so no copy of it can be trusted. */
+/** The link is steady, yet the chip's reads give different data, so no copy of it can be trusted. */
 export class ReadsDisagree extends RigError {}
 
 const VOTING_ROUNDS = 3;
 const UNSTABLE_HINT = "Nothing was written. Shorten the wires, or lower maxClockHz in a rig file.";
 
-/** The first value that two readings in a row agree on, with the chip seen between them. */
-async function readTwice<T>(
+const unstable = (what: string): RigError =>
+  new RigError(`The data from the chip is unstable: ${what} differs on every reading. ${UNSTABLE_HINT}`);
+
+/** Reads until two readings in a row agree, with the chip seen between them. Gives up with all of the readings. */
+async function readUntilSteady<T>(
   driver: Driver,
-  what: string,
   read: () => Promise<T>,
   same: (a: T, b: T) => boolean,
-): Promise<T> {
-  let previous = await read();
+): Promise<{ steady: boolean; readings: T[] }> {
+  const readings = [await read()];
   for (let round = 0; round < VOTING_ROUNDS; round++) {
     await driver.expectPresent();
-    const next = await read();
-    if (same(previous, next)) return next;
-    previous = next;
+    readings.unshift(await read());
+    if (same(readings[0], readings[1])) return { steady: true, readings };
   }
-  throw new RigError(`The data from the chip is unstable: ${what} differs on every reading. ${UNSTABLE_HINT}`);
+  return { steady: false, readings };
 }
 
-export async function readRegisters(driver: Driver): Promise<Registers> {
+async function readFlag(driver: Driver, what: string, read: () => Promise<boolean>): Promise<boolean> {
+  const { steady, readings } = await readUntilSteady(driver, read, Object.is);
+  if (!steady) throw unstable(what);
+  return readings[0];
+}
+
+function refuse(error: ReadsDisagree): never {
+  throw error;
+}
+
+/** `onDisagreement` is for a register that varies in one place only, which is the chip's doing and not the link's. */
+export async function readRegisters(
+  driver: Driver,
+  onDisagreement: (error: ReadsDisagree) => void = refuse,
+): Promise<Registers> {
   const { part } = driver;
   const { sectorBytes = 0, securityUserBytes = 0, securityFactoryBytes = 0 } = part.spec.registers ?? {};
   const register = async (operation: Operation, length: number, defined = length): Promise<Uint8Array | undefined> => {
     const command = part.find(operation);
-    const same = (a: Uint8Array, b: Uint8Array): boolean => sameBytes(a.subarray(0, defined), b.subarray(0, defined));
-    return command && readTwice(driver, command.label, () => driver.send(command, { receive: length }), same);
+    if (!command) return undefined;
+    const differsAt = (a: Uint8Array, b: Uint8Array): number =>
+      a.findIndex((byte, at) => at < defined && byte !== b[at]);
+    const read = (): Promise<Uint8Array> => driver.send(command, { receive: length });
+    const { steady, readings } = await readUntilSteady(driver, read, (a, b) => differsAt(a, b) < 0);
+    if (steady) return readings[0];
+    const places = new Set(readings.slice(1).map((reading, at) => differsAt(reading, readings[at])));
+    if (places.size > 1) throw unstable(command.label);
+    await checkLink(driver.guard);
+    onDisagreement(new ReadsDisagree(`${command.label} gives another value for byte ${[...places]} at every reading.`));
+    return readings[0];
   };
-  const flag = (id: string): Promise<boolean> => readTwice(driver, "the status", () => driver.flag(id), Object.is);
+  const flag = (id: string): Promise<boolean> => readFlag(driver, "the status", () => driver.flag(id));
   const security = await register("security-read", securityUserBytes + securityFactoryBytes);
   return {
     protectionRegister: await register("protection-read", sectorBytes, driver.sectorBytesInUse),
     protectionEnabled: await flag("protect"),
-    quadEnabled: await readTwice(driver, "the configuration", () => driver.quadEnabled(), Object.is),
+    quadEnabled: await readFlag(driver, "the configuration", () => driver.quadEnabled()),
     lockdownRegister: await register("lockdown-read", driver.sectorBytesInUse),
     lockdownFrozen: "sle" in part.status.fields && !(await flag("sle")),
     securityUser: security?.subarray(0, securityUserBytes),
@@ -95,11 +120,7 @@ export async function readArrayTwice(driver: Driver): Promise<Uint8Array> {
       if (agreed === "disagree") {
         throw new ReadsDisagree(`The chip's read commands disagree on page ${page}, so it cannot be backed up.`);
       }
-      if (agreed === "unstable") {
-        throw new RigError(
-          `The data from the chip is unstable: page ${page} differs on every reading. ${UNSTABLE_HINT}`,
-        );
-      }
+      if (agreed === "unstable") throw unstable(`page ${page}`);
       copyOf(page).set(agreed);
     }
     options.onProgress?.("Checking the backup", pages[pages.length - 1] + 1, geometry.pages);

@@ -15,6 +15,7 @@ export type Need =
   | "dual"
   | "quad"
   | "top-clock"
+  | "long-frames"
   | "irreversible"
   | "errata"
   | "full";

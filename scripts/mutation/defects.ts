@@ -10,7 +10,9 @@ import { mutantsOf, type Mutant } from "./spec-mutants";
 export type Defect = Fault | Mutant;
 
 /** Why a bench cannot see a defect, if it cannot. This follows from the defect alone, never from a result. */
-export function whyInvisible({ needs = [], windowUs = Infinity }: Defect, bench: Bench): string | undefined {
+export function whyInvisible(defect: Defect, bench: Bench): string | undefined {
+  const { needs = [], windowUs = Infinity } = defect;
+  if ("mimics" in defect) return `looks like ${defect.mimics}`;
   if (bench === "ideal") return undefined;
   const lacking = needs.find((need) => need !== "full");
   if (lacking) return `needs ${lacking}`;

@@ -2,11 +2,14 @@
 import { createHash } from "node:crypto";
 import { countStatuses } from "../../reports/verdict";
 import type { Emulator } from "../../rigs/emulator/emulator";
+import { Random } from "../../rigs/random";
 import { emulatorRig, runOn, type Bench } from "./bench";
 import { partsNamed } from "./flags";
 import { oddChip } from "./odd-chip";
 import { variedLink } from "./plain-rig";
 import { serveJobs } from "./pool";
+
+const WP_TIED_LOW = 0.15;
 
 export interface OddTrial {
   parts?: string[];
@@ -40,6 +43,11 @@ async function runOddTrial(trial: OddTrial): Promise<OddOutcome> {
   const { seed, bench } = trial;
   const { chip, profile } = oddChip(partsNamed(trial.parts), seed);
   const rig = emulatorRig(chip);
+  // A board whose WP is not wired to the rig may tie it low.
+  if (bench === "plain" && new Random(seed, "WP").chance(WP_TIED_LOW)) {
+    rig.chip.setPin("wp", false);
+    rig.chip.delay(1000);
+  }
   const before = bench === "plain" ? belongings(rig.chip) : {};
   const record = await runOn(rig, bench === "plain" ? variedLink(seed) : undefined, {
     parts: [chip.part.id],

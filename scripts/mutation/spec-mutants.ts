@@ -2,7 +2,7 @@
 import { needsOf } from "../../rigs/faults/catalogue";
 import type { Fault } from "../../rigs/faults/fault";
 import { mustIgnore, SUSPEND_STATES, suspendWindowUs } from "../../rigs/faults/kinds/suspend";
-import { DELAYS, excessUs, limitOf, timingWindowUs } from "../../rigs/faults/kinds/timing";
+import { brokenByLate, DELAYS, excessUs, limitOf, timingWindowUs } from "../../rigs/faults/kinds/timing";
 import type { Command } from "../../specs/command";
 import { listSectors } from "../../specs/geometry";
 import { hexBytes } from "../../specs/notation";
@@ -11,6 +11,8 @@ import type { CommandSpec, LayoutName, Spec } from "../../specs/schema";
 
 export interface Mutant extends Omit<Fault, "inject" | "description"> {
   change(spec: Spec): void;
+  /** The rig fault that it cannot be told from. Such a chip gets no verdict. */
+  mimics?: string;
 }
 
 export const isMutant = (name = ""): boolean => name.startsWith("spec/");
@@ -36,8 +38,16 @@ function* commandMutants(part: Part, command: Command): Iterable<Mutant> {
   const opcode = mutant("opcode", { opcode: unusedOpcode(part, command) }, { pageFormat });
   // A page size that is set once shows only after a power cycle.
   if (operation === "binary-pages" && part.hasRule("page-size-once")) opcode.needs?.push("power");
+  // A chip that never wakes is as silent as one that has slipped from its clip, until its power is cycled.
+  if (operation === "wake") opcode.needs?.push("power");
   yield opcode;
-  if (/-(read|write)$/.test(operation)) yield mutant("dummy-more", { dummyBytes: dummyBytes + 1 });
+  if (/-(read|write)$/.test(operation)) {
+    const late = mutant("dummy-more", { dummyBytes: dummyBytes + 1 });
+    // Nothing tells which byte of a serial number should come first, until the user's half holds known data.
+    if (operation === "security-read") late.needs?.push("irreversible");
+    if (command === part.find("status-read") && !part.jedecId) late.mimics = "an empty socket";
+    yield late;
+  }
   if (dummyBytes > 0) yield mutant("dummy-fewer", { dummyBytes: dummyBytes - 1 });
   if (!duringSuspend || !part.find("suspend")) return;
   for (const state of SUSPEND_STATES) {
@@ -120,7 +130,7 @@ function* timeMutants(part: Part): Iterable<Mutant> {
     const us = limitUs + lateUs;
     yield {
       name: `spec/time-longer/${symbol}`,
-      breaks: [`parameter/${symbol}`],
+      breaks: [...brokenByLate(symbol), ...(timed ? [`command/${timed.id}`] : [])],
       needs,
       windowUs: timingWindowUs(part, symbol, lateUs),
       change: (spec) =>

@@ -19,7 +19,7 @@ async function measurePageSize(bench: Bench, buffer: BufferNumber): Promise<numb
   return at < 0 ? undefined : byte + at;
 }
 
-export const geometry: Topic = ({ check, part, geometry: { pageSize, pages } }) => {
+export const geometry: Topic = ({ check, part, geometry: { pageSize, pages, binary } }) => {
   check("geometry/page-size", {
     title: `A buffer wraps after ${pageSize} bytes, as the status says`,
     covers: ["geometry", "status/binaryPages"],
@@ -29,6 +29,8 @@ export const geometry: Topic = ({ check, part, geometry: { pageSize, pages } }) 
       const seen = sizes.find(Boolean);
       const detail = seen ? `the buffers wrap after ${seen}` : "no buffer was seen to wrap";
       expectThat(sizes.includes(pageSize), `The pages do not have ${pageSize} bytes`, detail);
+      const showsBinary = await bench.chip.flag("binaryPages");
+      expectThat(showsBinary === binary, `The status shows the other page size, though pages have ${pageSize} bytes`);
     },
   });
 

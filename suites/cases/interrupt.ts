@@ -1,6 +1,7 @@
 import type { Topic } from "../harness/case";
 import { expectThat, inconclusiveUnless } from "../harness/outcomes";
 import { NOT_CAUGHT_BUSY } from "../trials/interruption";
+import { FRAME_TOO_SHORT, readThroughOperation } from "../trials/long-frame";
 import { frameOf, prepare } from "../trials/prepare";
 
 export const interrupt: Topic = ({ check, part }) => {
@@ -26,6 +27,19 @@ export const interrupt: Topic = ({ check, part }) => {
         inconclusiveUnless(bench.chip.showsBusy(busy), NOT_CAUGHT_BUSY);
         expectThat(during.data[1] !== after.data[1], `${command.label} gave the same level busy and ready`);
         bench.observe("SO when ready", after.data[1] ? "high" : "low");
+      },
+    });
+
+    check("interrupt/within-frame", {
+      title: `One long frame of ${command.label} changes level as an operation ends`,
+      uses: [command],
+      async run(bench) {
+        const { during, outlasted } = await readThroughOperation(bench, command);
+        const [, ready] = await bench.chip.send(command, { receive: 2 });
+        inconclusiveUnless(during.data[1] !== ready, NOT_CAUGHT_BUSY);
+        if (during.data.at(-1) === ready) return;
+        inconclusiveUnless(outlasted, FRAME_TOO_SHORT);
+        expectThat(false, `${command.label} showed busy to the end of a frame that outlasted the operation`);
       },
     });
 

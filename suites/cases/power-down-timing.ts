@@ -2,7 +2,7 @@ import { delay } from "../../rigs/driver/frames";
 import { between, NO_DATA } from "../../rigs/rig";
 import type { Command } from "../../specs/command";
 import type { Subject, Topic } from "../harness/case";
-import { expectThat } from "../harness/outcomes";
+import { expectThat, skipUnless } from "../harness/outcomes";
 import { commandsFor } from "../trials/prepare";
 import { doubtIfHeld, entryTime, exitTime, fallAsleep, wakeFrame, wakeUp } from "../trials/sleep";
 import { expectReaction, gapBetween, generously, promptStatus } from "../trials/time-checks";
@@ -26,6 +26,21 @@ function checkTimes({ check, part }: Subject, mode: Command): void {
         if (chip.answers(status)) doubtIfHeld(bench, mode, frame, status);
         return { reacted: !chip.answers(status), gap: gapBetween(sent, status) };
       }),
+  });
+
+  check(`timing/${entryTime(mode)}/wakes`, {
+    title: `The chip can be woken again once ${entryTime(mode)} has passed`,
+    uses: [mode, ...wake],
+    covers: [`parameter/${entryTime(mode)}`],
+    readOnly,
+    async run(bench) {
+      const { chip } = bench;
+      const { max: limitUs } = part.limits(entryTime(mode));
+      skipUnless(limitUs !== undefined, `needs a datasheet that limits ${entryTime(mode)}`);
+      const steps = [chip.frames.of(mode), delay(limitUs), wakeFrame(bench, mode)];
+      const [, , , , status] = await chip.run([...steps, generously(bench, exitTime(mode)), chip.frames.status()]);
+      expectThat(chip.answers(status), `The chip missed a wake-up that came ${entryTime(mode)} after ${mode.label}`);
+    },
   });
 
   check(`timing/${exitTime(mode)}`, {

@@ -38,16 +38,58 @@ async function expectNoCopy({ chip, array }: Bench, { command, fields }: Trial, 
 function checkMode({ check, part }: Subject, mode: Command, name: string): void {
   const wake = name === "deep" ? [part.command("wake")] : [];
   const ignores = name === "deep" ? "rule/deep-power-down-ignores" : "rule/ultra-deep-ignores";
+  const exit = name === "deep" ? [] : ["rule/ultra-deep-exit"];
   const readOnly = mode.risk === "read";
 
   check(`power-down/${name}/enter-and-leave`, {
     title: `After ${mode.label} the chip is silent until it is woken`,
     uses: [mode, ...wake],
-    covers: [ignores, ...(wake.length ? [] : ["rule/ultra-deep-exit"])],
+    covers: [ignores, ...exit],
     profile: "quick",
     readOnly,
     run: (bench) => expectSleepsAndWakes(bench, mode),
   });
+
+  // Early, since the set-up of later cases is often the first write after a wake-up too.
+  for (const command of oneCommandFor(part, "write-erase-program", "buffer-write", "page-erase")) {
+    check(`power-down/${name}/first-write/${command.tag}`, {
+      title: `${command.label} works as the first command after ${exitTime(mode)}`,
+      uses: [command, ...wake],
+      covers: [ignores, ...exit],
+      async run(bench) {
+        const { chip, array, space, fresh } = bench;
+        const page = space.page();
+        if (!command.buffer) await array.fill(page);
+        const data = command.buffer ? fresh(16) : NO_DATA;
+        const waking = [...fallAsleep(bench, mode), wakeFrame(bench, mode), chip.frames.pause(exitTime(mode))];
+
+        await chip.run([...waking, ...chip.frames.untilDone(command, { page, data })]);
+
+        const lost = `${command.label} was lost as the first command after ${mode.label}`;
+        if (!command.buffer) return array.expectErased([page], () => lost);
+        const [stored] = command.busy ? (await array.read([page])).values() : [await chip.readBuffer(command.buffer)];
+        expectBytes(stored.subarray(0, data.length), data, lost);
+      },
+    });
+  }
+
+  if (wake.length > 0) {
+    check(`power-down/${name}/stays-asleep`, {
+      title: `After ${mode.label}, other commands do not wake the chip`,
+      uses: [mode],
+      covers: [ignores],
+      readOnly,
+      async run(bench) {
+        const { chip } = bench;
+        const tries = commandsFor(part, "status-read", "id-read", "page-read").flatMap((command) => [
+          chip.frames.of(command, { receive: 1 }),
+          generously(bench, exitTime(mode)),
+        ]);
+        const results = await chip.run([...fallAsleep(bench, mode), ...tries, chip.frames.status()]);
+        expectThat(!chip.answers(results[results.length - 1]), `Reads woke the chip from ${mode.label}`);
+      },
+    });
+  }
 
   const reads: Operation[] = ["status-read", "id-read", "array-read", "page-read", "buffer-read"];
   const writes: Operation[] = [
@@ -82,28 +124,6 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
     });
   }
 
-  for (const command of oneCommandFor(part, "buffer-write", "write-erase-program", "page-erase")) {
-    check(`power-down/${name}/first-write/${command.tag}`, {
-      title: `${command.label} works as the first command after ${exitTime(mode)}`,
-      uses: [command, ...wake],
-      covers: [ignores],
-      async run(bench) {
-        const { chip, array, space, fresh } = bench;
-        const page = space.page();
-        await array.fill(page);
-        const data = command.buffer ? fresh(16) : NO_DATA;
-        const waking = [...fallAsleep(bench, mode), wakeFrame(bench, mode), chip.frames.pause(exitTime(mode))];
-
-        await chip.run([...waking, ...chip.frames.untilDone(command, { page, data })]);
-
-        const lost = `${command.label} was lost as the first command after ${mode.label}`;
-        if (!command.buffer) return array.expectErased([page], () => lost);
-        const [stored] = command.busy ? (await array.read([page])).values() : [await chip.readBuffer(command.buffer)];
-        expectBytes(stored.subarray(0, data.length), data, lost);
-      },
-    });
-  }
-
   check(`power-down/${name}/keeps-settings`, {
     title: `${mode.label} keeps the array, the stored registers and the page size`,
     uses: [mode],
@@ -126,8 +146,13 @@ function checkMode({ check, part }: Subject, mode: Command, name: string): void 
 
         const [, , during] = await chip.run([...steps, generously(bench, entryTime(mode))]);
 
-        inconclusiveUnless(chip.showsBusy(during), NOT_CAUGHT_BUSY);
         const complaint = `${mode.label} during an erase put the chip to sleep`;
+        if (!chip.answers(during)) {
+          // A chip that is still erasing once it has been woken was busy when it fell asleep.
+          const woken = await chip.run([...wakeUp(bench, mode), frames.status()]);
+          expectThat(!chip.showsBusy(woken[woken.length - 1]), complaint);
+        }
+        inconclusiveUnless(chip.showsBusy(during), NOT_CAUGHT_BUSY);
         expectThat(part.status.holdsFixed("density", await chip.status()), complaint);
         await chip.run([frames.waitFor(erase), generously(bench, entryTime(mode))]);
         expectThat(part.status.holdsFixed("density", await chip.status()), `${complaint} when the erase ended`);

@@ -1,8 +1,10 @@
-import { inverted, joined } from "../../rigs/bytes";
-import { setProtection, toRegisterLength } from "../../rigs/driver/settle";
+import { inverted, isErased, joined, sameBytes } from "../../rigs/bytes";
+import { setProtection, setProtectionRegister, setQuad, toRegisterLength } from "../../rigs/driver/settle";
+import { isMarked, lastPageOf, type Sector } from "../../specs/geometry";
 import type { Bench, Topic } from "../harness/case";
-import { expectThat } from "../harness/outcomes";
+import { expectThat, skipUnless } from "../harness/outcomes";
 import { expectBuffer, loadFresh } from "../trials/buffers";
+import { expectLocked } from "../trials/locking";
 import { carryOut, expectWorks, prepare } from "../trials/prepare";
 import {
   enableProtection,
@@ -21,6 +23,13 @@ const softwareProtection = (bench: Bench): Pick<Barrier, "raise" | "lower" | "wh
   raise: () => enableProtection(bench),
   lower: () => setProtection(bench.chip, false),
 });
+
+async function expectMarksGuard(bench: Bench, marked: Sector[], pages: number[]): Promise<void> {
+  await mark(bench, marked);
+  const writable = pages.filter((page) => bench.space.isWritable(page));
+  const isGuarded = (page: number): boolean => marked.includes(bench.chip.geometry.sectorOf(page));
+  await expectGuarded(bench, writable, isGuarded, softwareProtection(bench));
+}
 
 export const protection: Topic = ({ check, part }) => {
   const enable = part.find("protection-enable");
@@ -43,6 +52,23 @@ export const protection: Topic = ({ check, part }) => {
     },
   });
 
+  check("protection/held-by-wp", {
+    title: "Protection that cannot be turned off comes from a low WP, which also freezes the register",
+    covers: ["status/protect", "rule/wp-freezes-register", `command/${disable.id}`],
+    async run({ chip, wpTiedLow }) {
+      skipUnless(wpTiedLow, "needs a board that ties WP low");
+      // With QE set, WP is a data line.
+      await setQuad(chip, false);
+      const marks = (): Promise<Uint8Array> => chip.send(read, { receive: chip.sectorBytesInUse });
+      const before = await marks();
+      if (isErased(before)) await chip.attempt(program, { data: toRegisterLength(chip, inverted(before)) });
+      else await chip.attempt(erase);
+      const isFrozen = sameBytes(await marks(), before);
+      await setProtectionRegister(chip, before);
+      expectThat(isFrozen, `PROTECT stays set after ${disable.label}, yet WP is not low: the register can be changed`);
+    },
+  });
+
   check("protection/register/erase-and-program", {
     title: "The Sector Protection Register erases to all marks, and takes the marks programmed",
     uses: [program, erase, read],
@@ -57,6 +83,19 @@ export const protection: Topic = ({ check, part }) => {
       await carryOut(bench, trial);
       if (kept)
         await expectBuffer(bench, other, kept, `Writing the Sector Protection Register changed buffer ${other}`);
+    },
+  });
+
+  check("protection/register/apart-from-lockdown", {
+    title: "The marks of the Sector Protection Register do not show in the Sector Lockdown Register",
+    uses: part.all("lockdown-read"),
+    async run(bench) {
+      const { chip, found } = bench;
+      skipUnless(found.lockdownRegister !== undefined, "needs a part with Sector Lockdown");
+      const { lockdownRegister } = found;
+      const locked = chip.geometry.sectors.filter((sector) => isMarked(lockdownRegister, sector));
+      await markHalf(bench);
+      await expectLocked(bench, locked, "The Sector Lockdown Register changed with the Sector Protection Register");
     },
   });
 
@@ -95,14 +134,7 @@ export const protection: Topic = ({ check, part }) => {
     check(`protection/each-sector/${other ? "second-half" : "first-half"}`, {
       title: "Each mark guards the first and last page of its own sector, and no other",
       covers: ["rule/software-protection"],
-      async run(bench) {
-        const { chip, space } = bench;
-        const marked = halfOfSectors(bench, other);
-        await mark(bench, marked);
-        const pages = endsOf(space.sectors).filter((page) => space.isWritable(page));
-        const isMarked = (page: number): boolean => marked.includes(chip.geometry.sectorOf(page));
-        await expectGuarded(bench, pages, isMarked, softwareProtection(bench));
-      },
+      run: (bench) => expectMarksGuard(bench, halfOfSectors(bench, other), endsOf(bench.space.sectors)),
     });
 
   checkEachSector(false);
@@ -123,6 +155,22 @@ export const protection: Topic = ({ check, part }) => {
   });
 
   checkEachSector(true);
+
+  check("protection/each-boundary", {
+    title: "Protection changes at the boundaries that had the same mark on both sides so far",
+    covers: ["rule/software-protection"],
+    async run(bench) {
+      const { sectors } = bench.space;
+      const half = halfOfSectors(bench);
+      const untried = sectors.flatMap((upper, at) => {
+        const lower = sectors.at(at + 1);
+        return lower && half.includes(lower) === half.includes(upper) ? [lastPageOf(lower), upper.firstPage] : [];
+      });
+      skipUnless(untried.length > 0, "needs more writable sectors");
+      const alternate = sectors.filter((_, at) => at % 2 === 0);
+      await expectMarksGuard(bench, alternate, untried);
+    },
+  });
 
   check("protection/register/while-enabled", {
     title: "The Sector Protection Register can be erased and programmed while protection is on",

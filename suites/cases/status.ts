@@ -2,18 +2,23 @@ import { sameBytes } from "../../rigs/bytes";
 import { RigError, type StepResult } from "../../rigs/rig";
 import { hexByte, hexBytes } from "../../specs/notation";
 import type { Topic } from "../harness/case";
-import { expectThat, inconclusiveUnless, skipUnless } from "../harness/outcomes";
+import { expectThat, inconclusiveUnless } from "../harness/outcomes";
 import { NOT_CAUGHT_BUSY } from "../trials/interruption";
 import { frameOf, prepare } from "../trials/prepare";
+import { FRAME_TOO_SHORT, readThroughOperation } from "../trials/long-frame";
 import { aligned } from "../trials/reads";
 
 const POLLS = 128;
-const STREAM_BYTES = 240;
 
 export const status: Topic = ({ check, part }) => {
   const erase = part.command("page-erase");
   const register = part.status;
   const fixed = Object.keys(register.fields).filter((id) => register.fields[id].value !== undefined);
+  const expectFixedBits = (readings: Uint8Array[], when: string): void => {
+    const odd = readings.find((data) => !fixed.every((id) => register.holdsFixed(id, data)));
+    if (odd)
+      expectThat(false, `A status of ${hexByte(odd[0])} ${when} has wrong fixed bits`, `it read ${hexBytes(odd)}`);
+  };
 
   check("status/fixed-bits", {
     title: "The fixed status bits have their values in every reading",
@@ -28,8 +33,19 @@ export const status: Topic = ({ check, part }) => {
       );
       if (!chip.guard.capabilities.checkedLink && !controls.every((data) => sameBytes(data, controls[0])))
         throw new RigError("Repeated reads of the same bytes differ, so the link is unreliable. Check the wiring.");
-      const odd = polls.find((data) => !fixed.every((id) => register.holdsFixed(id, data)));
-      expectThat(!odd, `A status of ${odd && hexByte(odd[0])} has wrong fixed bits`, odd && `it read ${hexBytes(odd)}`);
+      expectFixedBits(polls, "on an idle chip");
+    },
+  });
+
+  check("status/fixed-bits-while-busy", {
+    title: "The fixed status bits have their values from the first moment of an erase",
+    covers: fixed.map((id) => `status/${id}`),
+    async run(bench) {
+      const { frames } = bench.chip;
+      const start = frameOf(bench, await prepare(bench, erase));
+      const [, first, second] = await bench.chip.run([start, frames.status(), frames.status(), frames.waitFor(erase)]);
+      expectFixedBits([first.data, second.data], "during an erase");
+      inconclusiveUnless(bench.chip.showsBusy(second), NOT_CAUGHT_BUSY);
     },
   });
 
@@ -68,26 +84,12 @@ export const status: Topic = ({ check, part }) => {
 
   for (const command of part.all("status-read")) {
     check(`status/updates-within-frame/${command.tag}`, {
-      title: "One long status frame goes from busy to ready as the erase ends",
+      title: "One long status frame goes from busy to ready as an operation ends",
       uses: [command],
       covers: ["rule/status-repeats", "rule/status-needs-clock"],
       async run(bench) {
         const { chip } = bench;
-        const { minClockHz, longestReceive } = chip.guard.capabilities;
-        const lastsUs = 1.5 * part.busyDuration(erase).longestUs;
-        const clockHz = Math.max(minClockHz, Math.floor((STREAM_BYTES * 8e6) / lastsUs));
-        const receive = 2 * Math.ceil((lastsUs * clockHz) / 16e6);
-        skipUnless(receive <= longestReceive, `needs a rig that reads ${receive} bytes in one frame`);
-        const trial = await prepare(bench, erase);
-        const stream = chip.frames.of(command, { receive, clockHz });
-
-        const [, during, after] = await chip.run([
-          frameOf(bench, trial),
-          stream,
-          chip.frames.status(),
-          chip.frames.waitFor(erase),
-        ]);
-
+        const { during, outlasted } = await readThroughOperation(bench, command);
         const statuses = aligned(bench, command, {}, during.data, (data) => register.holdsFixed("density", data));
         const readings: StepResult[] = [];
         for (let at = 0; at < statuses.length; at += register.length)
@@ -103,11 +105,8 @@ export const status: Topic = ({ check, part }) => {
         );
         inconclusiveUnless(busy[0], NOT_CAUGHT_BUSY);
         if (busy.includes(false)) return;
-        inconclusiveUnless(
-          during.clockHz !== undefined && !chip.showsBusy(after),
-          "The frame ended before the erase did.",
-        );
-        expectThat(false, "A status frame showed busy to its end, though it outlasted the erase");
+        inconclusiveUnless(outlasted, FRAME_TOO_SHORT);
+        expectThat(false, "A status frame showed busy to its end, though it outlasted the operation");
       },
     });
   }

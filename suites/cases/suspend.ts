@@ -157,7 +157,10 @@ export const suspendAndResume: Topic = ({ check, part, geometry }) => {
         const steps = [frameOf(bench, trial), chip.frames.of(suspendCommand), chip.frames.waitFor(command)];
         const [, , { wait }] = await chip.run(steps);
         const suspended = suspendFlags(bench, await chip.status()).length > 0;
-        inconclusiveUnless(suspended && wait !== undefined, `${command.label} had ended before it could be suspended.`);
+        // Suspended or finished, the chip has to be ready within the limit.
+        const isLate = (wait?.busy.atLeastUs ?? 0) > (part.limits(`tSUSP-${kind}`).max ?? Infinity);
+        const ended = `${command.label} had ended before it could be suspended.`;
+        inconclusiveUnless((suspended || isLate) && wait !== undefined, ended);
         bench.expectWithin(`tSUSP-${kind}`, suspendCommand, [wait.busy]);
       },
     });

@@ -10,7 +10,7 @@ import type { Bench, PlannedCase } from "./case";
 import type { Chip } from "./chip";
 import { prepareFor, takeOver, tidyUp } from "./housekeeping";
 import { reasonToSkip } from "./needs";
-import { Failure, Inconclusive, SetUpFailure, Skipped } from "./outcomes";
+import { Failure, Inconclusive, SetUpFailure, Skipped, Unrepeatable } from "./outcomes";
 import { TestArray } from "./test-array";
 import { judgeTime, slowestOf, toMeasurement } from "./timing";
 import { Workspace } from "./workspace";
@@ -54,10 +54,15 @@ export class Examiner {
     const reason = reasonToSkip(planned, this.profile, chip.guard);
     if (reason) return { status: "skipped", message: reason };
     this.wpTiedLow ??= await takeOver(chip, this.space, this.array, this.found);
-    const attempt = await this.attempt(planned);
-    if (!attempt.failure) return attempt.result;
-    if (!chip.guard.capabilities.checkedLink && !this.stuck) await this.confirm(planned, attempt.failure);
-    return this.blame(planned, attempt);
+    try {
+      const attempt = await this.attempt(planned);
+      if (!attempt.failure) return attempt.result;
+      if (!chip.guard.capabilities.checkedLink && !this.stuck) await this.confirm(planned, attempt.failure);
+      return this.blame(planned, attempt);
+    } catch (error) {
+      if (!(error instanceof Unrepeatable)) throw error;
+      return this.excuse(planned, error);
+    }
   }
 
   private async attempt(planned: PlannedCase): Promise<Attempt> {
@@ -110,10 +115,20 @@ export class Examiner {
       if (failure) seen.push(failure.signature);
       else if (result.status === "passed") break;
     }
-    throw new RigError(
-      `${planned.id} failed, but not in the same way again, so either the link or the chip is unreliable. ` +
-        `Check the wiring and run again. What was seen: ${first.message}.`,
-    );
+    throw new Unrepeatable(first);
+  }
+
+  /** A chip that is known to be faulty may well be erratic. Otherwise the link is in doubt, and the run has to end. */
+  private async excuse({ id }: PlannedCase, { message }: Unrepeatable): Promise<Result> {
+    if (this.firstFailed === undefined) {
+      throw new RigError(
+        `${id} failed, but not in the same way again, so either the link or the chip is unreliable. ` +
+          `Check the wiring and run again. What was seen: ${message}.`,
+      );
+    }
+    await this.recover();
+    await checkLink(this.chip.guard);
+    return { status: "inconclusive", message: `It failed only once, after ${this.firstFailed} failed. ${message}.` };
   }
 
   /** A failure that an earlier one explains is not counted again, so that one defect does not fill the report. */

@@ -1,7 +1,16 @@
 /** Puts the chip in the state that every case may assume: awake, idle, unprotected, and in its own page size. */
 import { sameBytes } from "../../rigs/bytes";
 import { writeRoutes } from "../../rigs/driver/routes";
-import { powerCycle, setPageSize, setProtection, setQuad, settle } from "../../rigs/driver/settle";
+import {
+  isSuspended,
+  MOST_SUSPENDED,
+  resumeOnce,
+  powerCycle,
+  setPageSize,
+  setProtection,
+  setQuad,
+  settle,
+} from "../../rigs/driver/settle";
 import type { Snapshot } from "../../rigs/driver/snapshot";
 import { RigError } from "../../rigs/rig";
 import { isMarked } from "../../specs/geometry";
@@ -51,6 +60,15 @@ export async function prepareFor({ uses = [], needs = [] }: Case, chip: Chip): P
   else if (needs.includes("wp") || needs.includes("reset")) await setQuad(chip, false);
 }
 
+/** A faulty chip may hide that it is suspended, or not resume. What it holds up is only a case's own operation. */
+async function endSuspension(chip: Chip): Promise<void> {
+  const suspend = chip.part.find("suspend");
+  if (!suspend || !chip.sent.has(suspend)) return;
+  for (let depth = 0; depth < MOST_SUSPENDED; depth++) await resumeOnce(chip);
+  if (chip.part.find("reset") && (await isSuspended(chip)))
+    await chip.run([chip.frames.of(chip.part.command("reset")), chip.frames.pause("tSWRST", 2)]);
+}
+
 export async function tidyUp(chip: Chip, space: Workspace): Promise<void> {
   const mayWrite = chip.guard.allows("write");
   const mayCycle = mayWrite && chip.guard.capabilities.power;
@@ -61,6 +79,7 @@ export async function tidyUp(chip: Chip, space: Workspace): Promise<void> {
     await chip.run(powerCycle(chip));
     await settle(chip);
   }
+  await endSuspension(chip);
   if (mayWrite) {
     if (mayCycle && !(await setProtection(chip, false))) await chip.run(powerCycle(chip));
     await unprotect(chip, space);

@@ -29,6 +29,13 @@ export class SetUpFailure extends Failure {}
 
 export class Inconclusive extends Error {}
 
+/** Something went wrong once and not in the same way again, on a link that can damage bytes unnoticed. */
+export class Unrepeatable extends Error {
+  constructor(seen: Failure) {
+    super(seen.message);
+  }
+}
+
 export class Skipped extends Error {}
 
 export function expectThat(holds: boolean, sentence: string, detail?: string): asserts holds {

@@ -2,10 +2,9 @@ import { ERASED, filled, isErased, sameBytes } from "../../rigs/bytes";
 import { inBatches } from "../../rigs/driver/driver";
 import { describeRoute, readRoutes, writeRoutes, type ReadRoute, type WriteRoute } from "../../rigs/driver/routes";
 import { Random } from "../../rigs/random";
-import { RigError } from "../../rigs/rig";
 import type { Chip } from "./chip";
 import { describeBytes, describeGrouping, tallyFailingBits, type WrongPage } from "./mismatch";
-import { Failure, SetUpFailure, type Evidence } from "./outcomes";
+import { Failure, SetUpFailure, Unrepeatable, type Evidence } from "./outcomes";
 import type { Workspace } from "./workspace";
 
 /** What some pages hold, or should. */
@@ -74,7 +73,9 @@ export class TestArray {
   /** Writes what differs, and verifies it. */
   async write(contents: Contents): Promise<Contents> {
     this.space.require(...contents.keys());
-    if ((await this.rewrite(contents, await this.compare(contents))).length > 0) await this.workAround(contents);
+    const stale = await this.compare(contents);
+    const wrong = await this.rewrite(contents, stale);
+    if (wrong.length > 0) await this.workAround(contents, stale, wrong);
     return contents;
   }
 
@@ -125,17 +126,20 @@ export class TestArray {
   }
 
   /** Tries the other ways to read and write, so that one broken command does not take every case down with it. */
-  private async workAround(contents: Contents): Promise<void> {
+  private async workAround(contents: Contents, written: WrongPage[], wrong: WrongPage[]): Promise<void> {
     const [readers, writers] = [this.readers, this.writers];
-    const wrong = await this.compare(contents);
     const how = `written with ${describeRoute(writers[0])} and read with ${describeRoute(readers[0])}`;
-    const again = await this.rewrite(contents, wrong);
-    const [first, second] = [wrong, again].map((pages) => (pages.length > 0 ? this.evidenceOf(pages) : undefined));
-    if (!(first && first.place === second?.place) && !this.chip.guard.capabilities.checkedLink)
-      throw new RigError("A page came out differently at each try, so the link is unreliable. Check the wiring.");
-    if (!first) return void this.mishaps.push(new Failure(`A page ${how} was right only when read again`));
-    const failure = new SetUpFailure(`Page ${wrong[0].page} does not hold the data ${how}`, first);
-    if (!second) return void this.mishaps.push(failure);
+    const failure = new SetUpFailure(`Page ${wrong[0].page} does not hold the data ${how}`, this.evidenceOf(wrong));
+    const repeats = (pages: WrongPage[]): boolean =>
+      pages.length > 0 && this.evidenceOf(pages).place === failure.evidence.place;
+    let again = await this.rewrite(contents, wrong);
+    if (!repeats(again) && !this.chip.guard.capabilities.checkedLink) {
+      // Pages that harm each other go wrong again only when they are written together again.
+      again = await this.rewrite(contents, written);
+      if (!repeats(again)) throw new Unrepeatable(failure);
+      again = await this.rewrite(contents, again);
+    }
+    if (again.length === 0) return void this.mishaps.push(failure);
     for (const writer of writers) {
       for (const reader of readers) {
         this.readers = [reader, ...readers.filter((other) => other !== reader)];

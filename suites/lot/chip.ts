@@ -5,7 +5,7 @@ import { markRestored, readImage, readSettings, sha256 } from "../../rigs/driver
 import { Driver, type DriverOptions } from "../../rigs/driver/driver";
 import { identify, WrongChip } from "../../rigs/driver/identify";
 import { restore, withRecovery } from "../../rigs/driver/restore";
-import { readRegisters } from "../../rigs/driver/snapshot";
+import { readRegisters, ReadsDisagree } from "../../rigs/driver/snapshot";
 import { Guard } from "../../rigs/guard";
 import type { Rig } from "../../rigs/rig";
 import { InputError } from "../../specs/input/input-error";
@@ -21,7 +21,7 @@ export async function readSerial(rig: Rig, part: Part, options: DriverOptions): 
     const { serial } = await readRegisters(new Driver(guard, part, geometry, options));
     return serial && hexBytes(serial);
   } catch (error) {
-    if (error instanceof WrongChip) return undefined;
+    if (error instanceof WrongChip || error instanceof ReadsDisagree) return undefined;
     throw error;
   }
 }

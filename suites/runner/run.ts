@@ -179,10 +179,13 @@ export class Run {
   /** Ends the target if its chip is another part, and the whole run for anything else. Returns the reason. */
   private fail(target: Target | undefined, error: unknown): string {
     if (error instanceof WrongChip && target) {
-      const { id, title, requirements, sections } = planTarget(target.part, target.geometry).record.cases[0];
+      const all = planTarget(target.part, target.geometry).record.cases;
+      const { id, title, requirements, sections } = all.find((it) => it.requirements.includes(error.broken)) ?? all[0];
       const failed: CaseRecord = { id, title, requirements, sections, status: "failed", message: error.message };
       const { cases } = target.record;
-      Object.assign(cases[cases[0].id === id ? 0 : cases.push(failed) - 1], failed);
+      const planned = cases.find((it) => it.id === id);
+      if (planned) Object.assign(planned, failed);
+      else cases.push(failed);
       target.record.chip = describeAnswers(error.probe);
       return this.end(target, error.message);
     }

@@ -44,7 +44,7 @@ export class Session {
     record.chip = describeAnswers(probe);
     guard.admit(part, allow);
     await settle(driver);
-    const registers = await readRegisters(driver);
+    const registers = await readRegisters(driver, (error) => this.onlyRead(error));
     Object.assign(record.chip, describeRegisters(registers, geometry));
     const file = backupFolder !== undefined && guard.allows("write") ? join(backupFolder, BACKUP_FILE) : undefined;
     const image = (file && (await this.readForBackup(driver))) || (await driver.readArray("Reading the array"));
@@ -84,16 +84,20 @@ export class Session {
     this.backup = undefined;
   }
 
-  /** A chip that cannot be backed up is not written, and gets only the cases that read. */
   private async readForBackup(driver: Driver): Promise<Uint8Array | undefined> {
     try {
       return await readArrayTwice(driver);
     } catch (error) {
       if (!(error instanceof ReadsDisagree)) throw error;
-      this.connection.guard.admit(this.target.part, []);
-      this.target.record.message = `${error.message} Nothing was written.`;
-      this.doubtful = true;
+      this.onlyRead(error);
       return undefined;
     }
+  }
+
+  /** A chip that cannot be backed up is not written, and gets only the cases that read. */
+  private onlyRead({ message }: ReadsDisagree): void {
+    this.connection.guard.admit(this.target.part, []);
+    this.target.record.message = `${message} Nothing was written.`;
+    this.doubtful = true;
   }
 }

@@ -93,9 +93,13 @@ export async function expectOnlyExtentChanges(bench: Bench, command: Command, pa
   const { chip, array } = bench;
   const { pages } = chip.geometry;
   const extent = pagesChangedBy(command, page, chip.geometry) as Extent;
-  const neighbours = await array.hold((extent.firstPage + pages - 1) % pages, (lastPageOf(extent) + 1) % pages);
+  const sides = [(extent.firstPage + pages - 1) % pages, (lastPageOf(extent) + 1) % pages];
+  const held = await array.hold(...sides);
+  const trial = await prepare(bench, command, { page, thorough: true });
+  // Read after the set-up, whose own harm the command could otherwise undo.
+  const neighbours = await array.read(sides, held);
 
-  await carryOut(bench, await prepare(bench, command, { page, thorough: true }));
+  await carryOut(bench, trial);
 
   await array.expect(neighbours, (at) => `${command.label} aimed at page ${extent.firstPage} also changed page ${at}`);
 }

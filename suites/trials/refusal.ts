@@ -1,3 +1,4 @@
+import { sameBytes } from "../../rigs/bytes";
 import { PAGE_PROGRAMS, type Command } from "../../specs/command";
 import type { Part } from "../../specs/part";
 import type { Bench } from "../harness/case";
@@ -42,7 +43,9 @@ export async function expectGuarded(
   const { chip, array, fresh } = bench;
   const program = chip.part.command("erase-program", 1);
   const before = await array.read(pages);
-  const data = fresh();
+  let data = fresh();
+  // When a failure is repeated, a page may hold this data from the first time.
+  while ([...before.values()].some((held) => sameBytes(held, data))) data = fresh();
   await chip.loadBuffer(1, data);
 
   await raise?.();

@@ -59,7 +59,12 @@ export function* powerFaults(part: Part): Iterable<Fault> {
     for (const command of part.all(operation).filter(({ legacy }) => !legacy)) {
       const inject = (die: Die): void => obey(die, command, () => die.power.mode === "ultra-deep");
       const breaks = ["rule/ultra-deep-ignores"];
-      yield commandFault(command, "power/ultra-deep-obeys", "is obeyed in ultra-deep power-down", inject, { breaks });
+      // A part that wakes while CS is held low may obey any frame whose first clock comes late.
+      const windowUs = part.hasRule("ultra-deep-exit-by-hold") ? part.duration("tXUDPD").longestUs : undefined;
+      yield commandFault(command, "power/ultra-deep-obeys", "is obeyed in ultra-deep power-down", inject, {
+        breaks,
+        windowUs,
+      });
     }
   }
   yield fault("any-command-wakes", "Any frame ends deep power-down.", "rule/deep-power-down-ignores", (die) =>

@@ -9,7 +9,11 @@ import { after, afterPowerUp, ignore, matches, wrap, type Which } from "../hooks
 const SOFTWARE = "rule/software-protection";
 const LOCKDOWN = "rule/lockdown-permanent";
 
-export const changesArray = (part: Part): Command[] => commandsOf(part, ...PAGE_PROGRAMS, ...ERASES);
+/** A rewrite that takes no data leaves a page as it was, whether it is refused or not. */
+export const changesArray = (part: Part): Command[] =>
+  commandsOf(part, ...PAGE_PROGRAMS, ...ERASES).filter(
+    ({ operation }) => operation !== "rewrite" || part.hasRule("read-modify-write"),
+  );
 
 /** Lets commands change a page that they should not, whenever `when` holds. */
 export function leak(die: Die, which: Which, when: (page: number, sector: Sector) => boolean): void {

@@ -7,6 +7,8 @@ import { after, garble, garbled, serve, showFlag, wrap } from "../hooks";
 /** Flags that a good chip shows at one level unless it is given more than writes, or is faulty. */
 const PARTICULARS: Record<string, Partial<Fault> | "unseen"> = {
   "epe-stuck-at-0": "unseen",
+  // It is what a frozen chip shows, until a sector takes a lock.
+  "sle-stuck-at-0": { needs: ["irreversible"] },
   "sle-stuck-at-1": { needs: ["irreversible"] },
   "binaryPages-stuck-at-0": { pageFormat: "binary" },
   "binaryPages-stuck-at-1": { pageFormat: "standard" },

@@ -36,6 +36,12 @@ export function limitOf(part: Part, symbol: string): number | undefined {
   return max;
 }
 
+/** tCSLU is too short to measure on most parts, but a chip that needs far longer sleeps through a CS pulse. */
+export const brokenByLate = (symbol: string): string[] => [
+  `parameter/${symbol}`,
+  ...(symbol === "tCSLU" ? ["rule/ultra-deep-exit"] : []),
+];
+
 /** What a rig has to resolve to see a limit missed by `lateUs`. */
 export const timingWindowUs = (part: Part, symbol: string, lateUs: number): number =>
   symbol.endsWith("-program") ? Math.min(lateUs, suspendWindowUs(part, "ps1")) : lateUs;
@@ -102,7 +108,7 @@ export function* timingFaults(part: Part): Iterable<Fault> {
       yield {
         name: `timing/${by}-over/${symbol}`,
         description: `${part.spec.parameters[symbol].name}: the chip needs ${by} over ${symbol}.`,
-        breaks: [`parameter/${symbol}`],
+        breaks: brokenByLate(symbol),
         needs,
         windowUs: timingWindowUs(part, symbol, lateUs),
         inject: (die) =>

@@ -90,6 +90,9 @@ export function* wrapFaults(part: Part): Iterable<Fault> {
     const [toEnd, onePage] = [keeping((room) => room), keeping((_, pageSize) => pageSize)];
     yield commandFault(command, "wrap/none", "drops data past the end of the buffer", toEnd, particulars);
     if (command.operation === "byte-program" || command.operation === "rewrite") continue;
-    yield commandFault(command, "wrap/one-lap", "drops data after one buffer's worth", onePage, particulars);
+    yield commandFault(command, "wrap/one-lap", "drops data after one buffer's worth", onePage, {
+      ...particulars,
+      needs: ["long-frames"],
+    });
   }
 }
