@@ -8,8 +8,11 @@ import { bus } from "./cases/bus";
 import { busy } from "./cases/busy";
 import { cells } from "./cases/cells";
 import { chipErase } from "./cases/chip-erase";
+import { configuration } from "./cases/configuration";
 import { disturb } from "./cases/disturb";
 import { erase } from "./cases/erase";
+import { firstPage } from "./cases/first-page";
+import { generation } from "./cases/generation";
 import { geometry } from "./cases/geometry";
 import { identity } from "./cases/identity";
 import { interrupt } from "./cases/interrupt";
@@ -39,10 +42,11 @@ import type { Check, PlannedCase, Topic } from "./harness/case";
  * defect. Those that wipe the array follow the look for stray changes, and what cannot be undone comes last.
  */
 const TOPICS: Record<string, Topic> = {
-  ...{ identity, geometry, buffer, read, program, disturb, erase, transfer, status, interrupt, busy, bus },
+  ...{ identity, "first-page": firstPage, geometry, generation, configuration },
+  ...{ buffer, read, erase, program, disturb, transfer, status, interrupt, busy, bus },
   ...{ registers, protection, wp, "power-down": powerDown, "power-down-timing": powerDownTiming, "power-up": powerUp },
   ...{ suspend: suspendAndResume, "suspend-table": suspendTable, reset, quad, array },
-  ...{ "chip-erase": chipErase, timing, cells, "page-size": pageSize },
+  ...{ cells, "chip-erase": chipErase, timing, "page-size": pageSize },
   ...{ security, lockdown, "one-time-page-size": oneTimePageSize },
 };
 

@@ -11,7 +11,14 @@ import type { Progress } from "./progress";
 import type { ReadRoute } from "./routes";
 
 /** The chip answers, but it has stayed busy for far longer than the datasheet allows. */
-export class StaysBusy extends RigError {}
+export class StaysBusy extends RigError {
+  constructor(
+    message: string,
+    readonly command?: Command,
+  ) {
+    super(message);
+  }
+}
 
 export interface DriverOptions {
   /** Stops the driver between batches. */
@@ -46,10 +53,12 @@ export class Driver {
     const last = results.at(-1);
     if (last?.wait?.ready !== false) return results;
     const started = steps.slice(0, results.length).findLast((step) => step.kind === "transfer");
-    const after = (started && this.part.decode(started.send)?.label) ?? "the last command";
+    const command = started && this.part.decode(started.send);
+    const after = command?.label ?? "the last command";
     throw new StaysBusy(
       `The chip was not ready ${formatUs(last.end.atLeastUs - last.start.atMostUs)} after ${after}: ` +
         `its status reads ${hexByte(last.data[0])}`,
+      command,
     );
   }
 

@@ -31,7 +31,7 @@ function belongings(chip: Emulator): Record<string, unknown> {
     array: createHash("sha1").update(chip.image()).digest("hex"),
     "page size": [geometry.pageSize, registers.binaryPages].join(),
     "protection register": registers.protection.join(),
-    protection: registers.softwareProtection,
+    protection: registers.protectionOn,
     "lockdown register": [registers.lockdown, registers.frozen].join(),
     "Security Register": [registers.security, registers.securityProgrammed].join(),
     QE: registers.quadEnabled,

@@ -1,6 +1,7 @@
 /** Specs with one value changed. An emulator built from one is a bad chip by the true spec. */
 import { needsOf } from "../../rigs/faults/catalogue";
 import type { Fault } from "../../rigs/faults/fault";
+import { ultraDeepWindowUs } from "../../rigs/faults/kinds/power";
 import { mustIgnore, SUSPEND_STATES, suspendWindowUs } from "../../rigs/faults/kinds/suspend";
 import { brokenByLate, DELAYS, excessUs, limitOf, timingWindowUs } from "../../rigs/faults/kinds/timing";
 import type { Command } from "../../specs/command";
@@ -40,6 +41,7 @@ function* commandMutants(part: Part, command: Command): Iterable<Mutant> {
   if (operation === "binary-pages" && part.hasRule("page-size-once")) opcode.needs?.push("power");
   // A chip that never wakes is as silent as one that has slipped from its clip, until its power is cycled.
   if (operation === "wake") opcode.needs?.push("power");
+  if (operation === "ultra-deep-power-down") opcode.windowUs = ultraDeepWindowUs(part);
   yield opcode;
   if (/-(read|write)$/.test(operation)) {
     const late = mutant("dummy-more", { dummyBytes: dummyBytes + 1 });

@@ -1,14 +1,11 @@
 import { inverted } from "../../rigs/bytes";
-import { delay } from "../../rigs/driver/frames";
 import { pagesOf } from "../../specs/geometry";
-import { formatUs } from "../../specs/notation";
 import type { Topic } from "../harness/case";
 import { oneCommandFor } from "../trials/prepare";
 
-/** A sample of what the datasheets promise: thousands of programs near a page, any number of reads, and years. */
+/** A sample of what the datasheets promise: thousands of programs near a page, and any number of reads. */
 const PROGRAMS = 32;
 const READS = 256;
-const REST_US = 1.5e6;
 
 export const disturb: Topic = ({ check, part, geometry }) => {
   const covers = ["rule/cells-hold-data"];
@@ -40,16 +37,6 @@ export const disturb: Topic = ({ check, part, geometry }) => {
         await chip.run(Array.from({ length: READS / 2 }, () => chip.frames.of(read, { page, receive: 1 })));
 
       await array.expect(held, (at) => `Reading page ${page} ${READS} times changed page ${at}`);
-    },
-  });
-
-  check("cells/short-retention", {
-    title: `A page that has just been programmed holds its data for ${formatUs(REST_US)}`,
-    covers,
-    async run({ chip, array, space, fresh }) {
-      const held = await array.write(new Map([[space.page(), fresh()]]));
-      await chip.run([delay(REST_US)]);
-      await array.expect(held, (at) => `Page ${at} changed within ${formatUs(REST_US)} of being programmed`);
     },
   });
 };

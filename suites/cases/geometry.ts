@@ -34,16 +34,6 @@ export const geometry: Topic = ({ check, part, geometry: { pageSize, pages, bina
     },
   });
 
-  check("geometry/capacity", {
-    title: `All ${pages} pages are there: pages one address bit apart hold different data`,
-    covers: ["geometry", "rule/cells-hold-data"],
-    async run({ chip, array, space }) {
-      const walk = space.walk(chip.geometry.layout("page").page);
-      await array.fill(walk.base, ...walk.steps.map(({ page }) => page));
-      walk.skipIfPartial();
-    },
-  });
-
   check("geometry/every-column", {
     title: "In every sector, every column of cells stores both states",
     covers: ["rule/cells-hold-data", "geometry"],
@@ -53,6 +43,16 @@ export const geometry: Topic = ({ check, part, geometry: { pageSize, pages, bina
       const pages = endsOf(sectors).filter((page) => space.isWritable(page));
       await array.write(new Map(pages.map((page) => [page, inverted(array.pattern(page))])));
       await array.fill(...pages);
+    },
+  });
+
+  check("geometry/capacity", {
+    title: `All ${pages} pages are there: pages one address bit apart hold different data`,
+    covers: ["geometry", "rule/cells-hold-data"],
+    async run({ chip, array, space }) {
+      const walk = space.walk(chip.geometry.layout("page").page);
+      await array.fill(walk.base, ...walk.steps.map(({ page }) => page));
+      walk.skipIfPartial();
     },
   });
 };

@@ -4,7 +4,7 @@ import type { Command } from "../../specs/command";
 import type { Subject, Topic } from "../harness/case";
 import { expectThat, skipUnless } from "../harness/outcomes";
 import { commandsFor } from "../trials/prepare";
-import { doubtIfHeld, entryTime, exitTime, fallAsleep, wakeFrame, wakeUp } from "../trials/sleep";
+import { briefWakeFrame, doubtIfHeld, entryTime, exitTime, fallAsleep, wakeFrame, wakeUp } from "../trials/sleep";
 import { expectReaction, gapBetween, generously, promptStatus } from "../trials/time-checks";
 
 function checkTimes({ check, part }: Subject, mode: Command): void {
@@ -37,7 +37,7 @@ function checkTimes({ check, part }: Subject, mode: Command): void {
       const { chip } = bench;
       const { max: limitUs } = part.limits(entryTime(mode));
       skipUnless(limitUs !== undefined, `needs a datasheet that limits ${entryTime(mode)}`);
-      const steps = [chip.frames.of(mode), delay(limitUs), wakeFrame(bench, mode)];
+      const steps = [chip.frames.of(mode), delay(limitUs), briefWakeFrame(bench, mode)];
       const [, , , , status] = await chip.run([...steps, generously(bench, exitTime(mode)), chip.frames.status()]);
       expectThat(chip.answers(status), `The chip missed a wake-up that came ${entryTime(mode)} after ${mode.label}`);
     },

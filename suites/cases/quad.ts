@@ -1,9 +1,8 @@
-import { isAll, sameBytes } from "../../rigs/bytes";
+import { sameBytes } from "../../rigs/bytes";
 import { setQuad } from "../../rigs/driver/settle";
-import { hexBytes } from "../../specs/notation";
 import type { Topic } from "../harness/case";
 import { expectThat } from "../harness/outcomes";
-import { prepare } from "../trials/prepare";
+import { commandsFor, prepare } from "../trials/prepare";
 import { markHalf } from "../trials/protection";
 import { expectGuarded } from "../trials/refusal";
 import { pulseReset, restartsOf } from "../trials/resets";
@@ -12,43 +11,8 @@ import { checkBusyTime } from "../trials/time-checks";
 import { setWp } from "../trials/wp-pin";
 
 export const quad: Topic = ({ check, part }) => {
-  const read = part.find("config-read");
-  if (!read) return;
-  const [enable, disable] = [part.command("quad-enable"), part.command("quad-disable")];
-  const register = part.configuration;
-  const fixed = Object.keys(register.fields).filter((id) => register.fields[id].value !== undefined);
-
-  check("quad/configuration", {
-    title: "The Configuration Register has its fixed bits, and repeats while CS is low",
-    uses: [read],
-    covers: ["rule/config-repeats", ...fixed.map((id) => `configuration/${id}`)],
-    profile: "quick",
-    readOnly: true,
-    async run({ chip }) {
-      const bytes = await chip.send(read, { receive: 8 });
-      const detail = `it reads ${hexBytes(bytes)}`;
-      expectThat(
-        fixed.every((id) => register.holdsFixed(id, bytes)),
-        "The Configuration Register has wrong fixed bits",
-        detail,
-      );
-      expectThat(isAll(bytes, bytes[0]), "The Configuration Register does not repeat", detail);
-    },
-  });
-
-  check("quad/enable-and-disable", {
-    title: "The QE bit follows Quad Enable and Quad Disable",
-    uses: [enable, disable],
-    covers: ["configuration/qe"],
-    profile: "quick",
-    async run({ chip }) {
-      for (const command of [disable, enable, disable].slice((await chip.quadEnabled()) ? 0 : 1)) {
-        await chip.send(command);
-        expectThat((await chip.quadEnabled()) === (command === enable), `QE is wrong after ${command.label}`);
-      }
-    },
-  });
-  for (const command of [enable, disable]) checkBusyTime(check, command);
+  if (!part.find("config-read")) return;
+  for (const command of commandsFor(part, "quad-enable", "quad-disable")) checkBusyTime(check, command);
 
   for (const command of part.commands.filter(({ lines }) => lines === 4)) {
     check(`quad/needs-qe/${command.tag}`, {

@@ -2,7 +2,7 @@ import { sameBytes } from "../../rigs/bytes";
 import { RigError, type StepResult } from "../../rigs/rig";
 import { hexByte, hexBytes } from "../../specs/notation";
 import type { Topic } from "../harness/case";
-import { expectThat, inconclusiveUnless } from "../harness/outcomes";
+import { expectRequirement, expectThat, inconclusiveUnless } from "../harness/outcomes";
 import { NOT_CAUGHT_BUSY } from "../trials/interruption";
 import { frameOf, prepare } from "../trials/prepare";
 import { FRAME_TOO_SHORT, readThroughOperation } from "../trials/long-frame";
@@ -57,7 +57,8 @@ export const status: Topic = ({ check, part }) => {
       const bytes = await chip.status();
       for (const [id, level] of Object.entries({ ready: true, readyAgain: true, ps1: false, ps2: false, es: false })) {
         const isRight = !(id in register.fields) || register.isSet(id, bytes) === level;
-        expectThat(
+        expectRequirement(
+          `status/${id}`,
           isRight,
           `The idle status has a wrong "${part.spec.status[id]?.name}" bit`,
           `it reads ${hexBytes(bytes)}`,

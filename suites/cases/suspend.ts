@@ -3,7 +3,7 @@ import { NO_DATA } from "../../rigs/rig";
 import { lastPageOf } from "../../specs/geometry";
 import type { Bench, Topic } from "../harness/case";
 import { expectBytes } from "../harness/mismatch";
-import { expectThat, inconclusiveUnless } from "../harness/outcomes";
+import { expectRequirement, expectThat, inconclusiveUnless } from "../harness/outcomes";
 import { nameFlags, NOT_CAUGHT_BUSY, resume, resumeSteps, suspend, suspendFlags } from "../trials/interruption";
 import { commandsFor, frameOf, hasTrial, prepare } from "../trials/prepare";
 import { expectEpeClear } from "../trials/refusal";
@@ -13,7 +13,11 @@ import type { Trial } from "../trials/trial";
 async function expectFinishes(bench: Bench, trial: Trial, when = "after a suspend and a resume"): Promise<void> {
   await resume(bench, trial);
   const flags = suspendFlags(bench, await bench.chip.status());
-  expectThat(flags.length === 0, `The status still shows ${nameFlags(flags)} after Resume`);
+  expectRequirement(
+    `status/${flags[0]}`,
+    flags.length === 0,
+    `The status still shows ${nameFlags(flags)} after Resume`,
+  );
   await trial.expectDone(NO_DATA, when);
 }
 
@@ -102,7 +106,7 @@ export const suspendAndResume: Topic = ({ check, part, geometry }) => {
   check("suspend/nested", {
     title: "A program within an erase suspend can be suspended too, and resumes first",
     uses: both,
-    covers: ["rule/suspend-nested"],
+    covers: ["rule/suspend-nested", "rule/suspend-table"],
     async run(bench) {
       const { chip, space } = bench;
       const erasing = await prepare(bench, erase);

@@ -43,6 +43,8 @@ export interface Case {
   profile?: Profile;
   /** Whether it breaks one of the host's rules on purpose. */
   deliberate?: boolean;
+  /** Whether every later case relies on it, so that its failure explains theirs. */
+  foundation?: boolean;
   run(bench: Bench): Promise<void>;
 }
 

@@ -6,9 +6,11 @@ import { Refusal } from "../../rigs/guard";
 import { Random } from "../../rigs/random";
 import { RigError } from "../../rigs/rig";
 import type { Command } from "../../specs/command";
+import { listRequirements } from "../../specs/requirements";
+import { Blame } from "./blame";
 import type { Bench, PlannedCase } from "./case";
 import type { Chip } from "./chip";
-import { prepareFor, takeOver, tidyUp } from "./housekeeping";
+import { outwait, prepareFor, takeOver, tidyUp } from "./housekeeping";
 import { reasonToSkip } from "./needs";
 import { Failure, Inconclusive, SetUpFailure, Skipped, Unrepeatable } from "./outcomes";
 import { TestArray } from "./test-array";
@@ -16,7 +18,8 @@ import { judgeTime, slowestOf, toMeasurement } from "./timing";
 import { Workspace } from "./workspace";
 
 /** The part of a case's record that running it fills in. */
-export type Result = Omit<CaseRecord, "id" | "title" | "requirements" | "sections">;
+export type Result = Omit<CaseRecord, "id" | "title" | "requirements" | "sections"> &
+  Partial<Pick<CaseRecord, "requirements" | "sections">>;
 
 interface Attempt {
   result: Result;
@@ -27,15 +30,17 @@ interface Attempt {
 /** Tries at getting the same failure again, where a first try only came out inconclusive. */
 const CONFIRMING_TRIES = 3;
 
+function stayedBusy({ command, message }: StaysBusy): Failure {
+  return new Failure("The chip stayed busy", { detail: message, breaks: command && `command/${command.id}` });
+}
+
 /** Runs cases on one chip, one at a time, and decides what each outcome says about the chip. */
 export class Examiner {
   /** Set when the chip has failed in a way that leaves no more cases possible. */
   stuck?: StaysBusy;
   private readonly space: Workspace;
   private readonly array: TestArray;
-  /** Each command that has failed a case, and the first such case. */
-  private readonly suspects = new Map<Command, string>();
-  private firstFailed?: string;
+  private readonly blame: Blame;
   private wpTiedLow?: boolean;
 
   constructor(
@@ -46,6 +51,7 @@ export class Examiner {
   ) {
     this.space = new Workspace(chip.geometry);
     this.array = new TestArray(chip, this.space, seed);
+    this.blame = new Blame(chip.part);
   }
 
   /** Throws if the rig fails or the run is interrupted, since neither says anything about the chip. */
@@ -58,7 +64,9 @@ export class Examiner {
       const attempt = await this.attempt(planned);
       if (!attempt.failure) return attempt.result;
       if (!chip.guard.capabilities.checkedLink && !this.stuck) await this.confirm(planned, attempt.failure);
-      return this.blame(planned, attempt);
+      const { result, failure, sent } = attempt;
+      const excuse = this.blame.explain({ planned, failure, sent, timed: result.measurements !== undefined });
+      return excuse ? { ...result, status: "inconclusive", message: `${excuse} ${result.message}` } : result;
     } catch (error) {
       if (!(error instanceof Unrepeatable)) throw error;
       return this.excuse(planned, error);
@@ -75,22 +83,37 @@ export class Examiner {
       await planned.run(this.benchFor(planned, result));
     } catch (error) {
       if (error instanceof Failure) failure = error;
-      else if (error instanceof StaysBusy) failure = new Failure("The chip stayed busy", { detail: error.message });
+      else if (error instanceof StaysBusy) failure = stayedBusy(error);
       else if (error instanceof Inconclusive) result.status = "inconclusive";
       else if (error instanceof Skipped || error instanceof Refusal) result.status = "skipped";
       else throw error;
       result.message = (failure ?? error).message;
     }
     if (chip.span) result.chipTimeUs = Math.round(chip.span.toUs - chip.span.fromUs);
-    if (failure) {
-      const { hexDiff, failingBits } = failure.evidence;
-      const source = planned.sections.length > 0 ? ` ${chip.part.cite(planned.sections[0])}.` : "";
-      const message = `${failure.message}.${source}`;
-      Object.assign(result, { status: "failed", message, hexDiff, failingBits, frames: chip.log.lines() });
-    }
+    if (failure) Object.assign(result, this.describe(planned, failure));
     const sent = [...chip.sent];
+    await outwait(
+      chip,
+      sent.filter((command) => failure?.evidence.hexDiff || this.blame.suspects(command)),
+    );
     if (chip.unsettled || result.status !== "passed") await this.recover(failure);
     return { result, failure, sent };
+  }
+
+  private describe({ requirements, sections }: PlannedCase, failure: Failure): Result {
+    const { part, log } = this.chip;
+    const { hexDiff, failingBits, breaks } = failure.evidence;
+    const broken = listRequirements(part.spec).filter(({ id }) => id === breaks);
+    const cited = [...new Set([...broken.map(({ section }) => section), ...sections])];
+    return {
+      status: "failed",
+      message: `${failure.message}.${cited.length > 0 ? ` ${part.cite(cited[0])}.` : ""}`,
+      requirements: [...new Set([...broken.map(({ id }) => id), ...requirements])],
+      sections: cited,
+      hexDiff,
+      failingBits,
+      frames: log.lines(),
+    };
   }
 
   /** A chip that no longer answers may have slipped from its clip, so a failure stands only if it still does. */
@@ -120,7 +143,8 @@ export class Examiner {
 
   /** A chip that is known to be faulty may well be erratic. Otherwise the link is in doubt, and the run has to end. */
   private async excuse({ id }: PlannedCase, { message }: Unrepeatable): Promise<Result> {
-    if (this.firstFailed === undefined) {
+    const { firstFailed } = this.blame;
+    if (firstFailed === undefined) {
       throw new RigError(
         `${id} failed, but not in the same way again, so either the link or the chip is unreliable. ` +
           `Check the wiring and run again. What was seen: ${message}.`,
@@ -128,21 +152,7 @@ export class Examiner {
     }
     await this.recover();
     await checkLink(this.chip.guard);
-    return { status: "inconclusive", message: `It failed only once, after ${this.firstFailed} failed. ${message}.` };
-  }
-
-  /** A failure that an earlier one explains is not counted again, so that one defect does not fill the report. */
-  private blame({ id, uses: [subject] = [] }: PlannedCase, { result, failure, sent }: Attempt): Result {
-    const suspect = sent.find((command) => command !== subject && this.suspects.has(command));
-    const earlier = failure instanceof SetUpFailure ? this.firstFailed : suspect && this.suspects.get(suspect);
-    if (earlier) {
-      const cause = failure instanceof SetUpFailure ? "Its set-up failed" : `It relies on ${suspect?.label}`;
-      return { ...result, status: "inconclusive", message: `${cause}, after ${earlier} failed. ${result.message}` };
-    }
-    this.firstFailed ??= id;
-    const isAboutData = !result.measurements && !(failure instanceof SetUpFailure);
-    if (subject && isAboutData && !this.suspects.has(subject)) this.suspects.set(subject, id);
-    return result;
+    return { status: "inconclusive", message: `It failed only once, after ${firstFailed} failed. ${message}.` };
   }
 
   private benchFor({ id }: PlannedCase, result: Result): Bench {
@@ -155,7 +165,7 @@ export class Examiner {
       space,
       found,
       wpTiedLow: this.wpTiedLow === true,
-      alreadyFailed: this.firstFailed !== undefined,
+      alreadyFailed: this.blame.firstFailed !== undefined,
       fresh: (length = chip.geometry.pageSize) => random.bytes(length),
       observe: (name, value) => void ((result.observations ??= {})[name] = value),
       measure,

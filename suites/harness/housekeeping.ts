@@ -1,5 +1,6 @@
 /** Puts the chip in the state that every case may assume: awake, idle, unprotected, and in its own page size. */
 import { sameBytes } from "../../rigs/bytes";
+import { delay } from "../../rigs/driver/frames";
 import { writeRoutes } from "../../rigs/driver/routes";
 import {
   isSuspended,
@@ -13,11 +14,15 @@ import {
 } from "../../rigs/driver/settle";
 import type { Snapshot } from "../../rigs/driver/snapshot";
 import { RigError } from "../../rigs/rig";
+import type { Command } from "../../specs/command";
 import { isMarked } from "../../specs/geometry";
 import type { Case } from "./case";
 import type { Chip } from "./chip";
 import type { TestArray } from "./test-array";
 import type { Workspace } from "./workspace";
+
+/** Short enough for Ctrl-C to be heard. */
+const LONGEST_OUTWAIT_US = 5e6;
 
 /** Turns protection off, or else keeps the cases out of the marked sectors. Returns whether it went off. */
 async function unprotect(chip: Chip, space: Workspace): Promise<boolean> {
@@ -58,6 +63,12 @@ export async function takeOver(chip: Chip, space: Workspace, array: TestArray, f
 export async function prepareFor({ uses = [], needs = [] }: Case, chip: Chip): Promise<void> {
   if (uses.some(({ lines }) => lines === 4)) await setQuad(chip, true);
   else if (needs.includes("wp") || needs.includes("reset")) await setQuad(chip, false);
+}
+
+/** A faulty command may show ready while it still runs, and so spoil the next case. */
+export async function outwait(chip: Chip, commands: Command[]): Promise<void> {
+  const times = commands.filter(({ busy }) => busy).map((command) => chip.part.busyDuration(command).longestUs);
+  if (times.length > 0) await chip.run([delay(Math.min(Math.max(...times), LONGEST_OUTWAIT_US))]);
 }
 
 /** A faulty chip may hide that it is suspended, or not resume. What it holds up is only a case's own operation. */

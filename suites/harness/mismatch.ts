@@ -31,7 +31,10 @@ function hexDiff(actual: Uint8Array, expected: Uint8Array): string {
   return [...rows.slice(0, MOST_ROWS), ...more].join("\n");
 }
 
-export function describeBytes(actual: Uint8Array, expected: Uint8Array): Required<Omit<Evidence, "failingBits">> {
+export function describeBytes(
+  actual: Uint8Array,
+  expected: Uint8Array,
+): Required<Pick<Evidence, "detail" | "place" | "hexDiff">> {
   const at = expected.findIndex((byte, index) => byte !== actual[index]);
   const count = expected.filter((byte, index) => byte !== actual[index]).length;
   const extent = count > 1 ? ` (${count} of ${expected.length} bytes differ)` : "";

@@ -6,6 +6,8 @@ export interface Evidence {
   detail?: string;
   /** Where it went wrong, without the values. A chip fails in the same place twice; a bad link does not. */
   place?: string;
+  /** The requirement that is broken, if it need not be the case's own: many cases look at the same status bits. */
+  breaks?: string;
   hexDiff?: string;
   failingBits?: FailingBits;
 }
@@ -40,6 +42,11 @@ export class Skipped extends Error {}
 
 export function expectThat(holds: boolean, sentence: string, detail?: string): asserts holds {
   if (!holds) throw new Failure(sentence, { detail });
+}
+
+/** For a requirement that cases check in passing. */
+export function expectRequirement(breaks: string, holds: boolean, sentence: string, detail?: string): asserts holds {
+  if (!holds) throw new Failure(sentence, { detail, breaks });
 }
 
 export function inconclusiveUnless(known: boolean, reason: string): asserts known {

@@ -2,6 +2,7 @@ import { ERASED, filled, isErased, sameBytes } from "../../rigs/bytes";
 import { inBatches } from "../../rigs/driver/driver";
 import { describeRoute, readRoutes, writeRoutes, type ReadRoute, type WriteRoute } from "../../rigs/driver/routes";
 import { Random } from "../../rigs/random";
+import { HOLDS_DATA } from "./blame";
 import type { Chip } from "./chip";
 import { describeBytes, describeGrouping, tallyFailingBits, type WrongPage } from "./mismatch";
 import { Failure, SetUpFailure, Unrepeatable, type Evidence } from "./outcomes";
@@ -129,7 +130,10 @@ export class TestArray {
   private async workAround(contents: Contents, written: WrongPage[], wrong: WrongPage[]): Promise<void> {
     const [readers, writers] = [this.readers, this.writers];
     const how = `written with ${describeRoute(writers[0])} and read with ${describeRoute(readers[0])}`;
-    const failure = new SetUpFailure(`Page ${wrong[0].page} does not hold the data ${how}`, this.evidenceOf(wrong));
+    const failure = new SetUpFailure(`Page ${wrong[0].page} does not hold the data ${how}`, {
+      ...this.evidenceOf(wrong),
+      breaks: HOLDS_DATA,
+    });
     const repeats = (pages: WrongPage[]): boolean =>
       pages.length > 0 && this.evidenceOf(pages).place === failure.evidence.place;
     let again = await this.rewrite(contents, wrong);

@@ -2,7 +2,7 @@ import { sameBytes, writeRing } from "../../rigs/bytes";
 import type { BufferNumber } from "../../specs/command";
 import type { Bench } from "../harness/case";
 import { describeBytes } from "../harness/mismatch";
-import { expectThat, Failure } from "../harness/outcomes";
+import { expectRequirement, expectThat, Failure } from "../harness/outcomes";
 import { sentence, type Prepare } from "./trial";
 
 export async function loadFresh({ chip, fresh }: Bench, buffer: BufferNumber = 1): Promise<Uint8Array> {
@@ -79,7 +79,11 @@ export const compare: Prepare = async (bench, command, aim) => {
   const name = `${command.label} of page ${page}`;
   await loadFresh(bench, command.buffer);
   await chip.send(command, { page });
-  expectThat(await chip.flag("compare"), `${name} reported a match with a buffer of other data`);
+  expectRequirement(
+    "status/compare",
+    await chip.flag("compare"),
+    `${name} reported a match with a buffer of other data`,
+  );
   await chip.loadBuffer(command.buffer ?? 1, data);
   return {
     command,

@@ -5,7 +5,7 @@ import { ERASES, type Command, type SuspendState } from "../../specs/command";
 import type { Part } from "../../specs/part";
 import type { Operation } from "../../specs/schema";
 import type { Bench } from "../harness/case";
-import { expectThat, inconclusiveUnless } from "../harness/outcomes";
+import { expectRequirement, expectThat, inconclusiveUnless } from "../harness/outcomes";
 import { frameOf, prepare } from "./prepare";
 import { generously } from "./time-checks";
 import type { Trial } from "./trial";
@@ -44,12 +44,17 @@ export async function suspend(
   const results = await bench.chip.run([...start, frame, pause, frames.status()]);
   const status = results[results.length - 1];
   expectThat(!bench.chip.showsBusy(status), `${label} kept the chip busy after Suspend`);
-  const flags = suspendFlags(bench, bench.chip.answers(status) ? status.data : await bench.chip.status());
+  const bytes = bench.chip.answers(status) ? status.data : await bench.chip.status();
+  const silent = `The chip gave no status after Suspend of ${label}`;
+  expectRequirement("rule/suspend-table", part.status.holdsFixed("density", bytes), silent);
+  const flags = suspendFlags(bench, bytes);
   const added = flags.filter((flag) => !already.includes(flag));
   if (added.length === 0) await trial.expectDone(NO_DATA, "showed no suspend bit after Suspend, yet");
   inconclusiveUnless(added.length > 0, `${label} had ended before it could be suspended.`);
   const isRight = added.length === 1 && statesFor(trial.command).includes(added[0]) && flags.length > already.length;
-  expectThat(isRight, `Suspending ${label} set the wrong status bits`, `the status shows ${nameFlags(flags)}`);
+  const odd = added.findLast((flag) => !statesFor(trial.command).includes(flag)) ?? added[0];
+  const wrongBits = `Suspending ${label} set the wrong status bits`;
+  expectRequirement(`status/${odd}`, isRight, wrongBits, `the status shows ${nameFlags(flags)}`);
   return added[0];
 }
 

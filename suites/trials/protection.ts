@@ -47,7 +47,9 @@ export function skipIfWpIsTiedLow({ wpTiedLow }: Bench): void {
 export async function mark(bench: Bench, sectors: Sector[]): Promise<void> {
   skipIfWpIsTiedLow(bench);
   if (!(await setProtectionRegister(bench.chip, marksFor(bench, sectors))))
-    throw new SetUpFailure("The Sector Protection Register does not hold the marks that were programmed");
+    throw new SetUpFailure("The Sector Protection Register does not hold the marks that were programmed", {
+      breaks: "command/protection-program",
+    });
 }
 
 /** Marks half of the sectors. Returns a page in a marked sector and one in an unmarked sector. */
@@ -61,7 +63,8 @@ export async function markHalf(bench: Bench): Promise<{ guarded: number; free: n
 }
 
 export async function enableProtection({ chip }: Bench): Promise<void> {
-  if (!(await setProtection(chip, true))) throw new SetUpFailure("Protection could not be enabled");
+  if (!(await setProtection(chip, true)))
+    throw new SetUpFailure("Protection could not be enabled", { breaks: "status/protect" });
 }
 
 export const protectionEnable: Prepare = async (bench, command, aim) => {

@@ -2,7 +2,7 @@ import { sameBytes } from "../../rigs/bytes";
 import { PAGE_PROGRAMS, type Command } from "../../specs/command";
 import type { Part } from "../../specs/part";
 import type { Bench } from "../harness/case";
-import { expectThat } from "../harness/outcomes";
+import { expectRequirement } from "../harness/outcomes";
 import { carryOut, commandsFor, prepare } from "./prepare";
 
 /** Something that guards part of the array and can be taken away again. */
@@ -19,7 +19,7 @@ export const programsAndErases = (part: Part): Command[] =>
   commandsFor(part, ...PAGE_PROGRAMS, "page-erase", "block-erase", "sector-erase");
 
 export async function expectEpeClear({ chip }: Bench, command: Command, when: string): Promise<void> {
-  expectThat(!(await chip.flag("epe")), `${command.label} ${when} set EPE`);
+  expectRequirement("status/epe", !(await chip.flag("epe")), `${command.label} ${when} set EPE`);
 }
 
 /** The command leaves the guarded page alone. As a control, it works on the free page with the barrier still up. */

@@ -3,7 +3,7 @@ import { between, type Step, type StepResult, type Transfer } from "../../rigs/r
 import type { Command } from "../../specs/command";
 import type { Bench } from "../harness/case";
 import { inconclusiveUnless } from "../harness/outcomes";
-import { generously } from "./time-checks";
+import { generously, promptStatus } from "./time-checks";
 
 /** Enough clocks for a frame to last for tCSLU. */
 const PULSE_BYTES = 32;
@@ -18,6 +18,13 @@ export function wakeFrame({ chip }: Bench, command: Command, fields?: Fields): S
   return isUltra(command)
     ? chip.frames.status({ receive: PULSE_BYTES })
     : chip.frames.of(chip.part.command("wake"), fields);
+}
+
+/** The same, over as soon as the datasheet allows. */
+export function briefWakeFrame(bench: Bench, command: Command): Step {
+  if (!isUltra(command)) return wakeFrame(bench, command);
+  const frame = promptStatus(bench);
+  return { ...frame, receive: Math.ceil((bench.chip.part.duration("tCSLU").longestUs * frame.clockHz) / 8e6) };
 }
 
 export const fallAsleep = (bench: Bench, command: Command, fields?: Fields): Step[] => [

@@ -19,6 +19,10 @@ const fault = (
   inject,
 });
 
+/** A part that wakes while CS is held low may obey any frame whose first clock comes late. */
+export const ultraDeepWindowUs = (part: Part): number | undefined =>
+  part.hasRule("ultra-deep-exit-by-hold") ? part.duration("tXUDPD").longestUs : undefined;
+
 function* powerUpFaults(): Iterable<Fault> {
   const keepsProtection = (die: Die): void =>
     wrap(die.power, "switchOn", (switchOn) => {
@@ -59,8 +63,7 @@ export function* powerFaults(part: Part): Iterable<Fault> {
     for (const command of part.all(operation).filter(({ legacy }) => !legacy)) {
       const inject = (die: Die): void => obey(die, command, () => die.power.mode === "ultra-deep");
       const breaks = ["rule/ultra-deep-ignores"];
-      // A part that wakes while CS is held low may obey any frame whose first clock comes late.
-      const windowUs = part.hasRule("ultra-deep-exit-by-hold") ? part.duration("tXUDPD").longestUs : undefined;
+      const windowUs = ultraDeepWindowUs(part);
       yield commandFault(command, "power/ultra-deep-obeys", "is obeyed in ultra-deep power-down", inject, {
         breaks,
         windowUs,
