@@ -42,8 +42,8 @@ import type { Check, PlannedCase, Topic } from "./harness/case";
  * defect. Those that wipe the array follow the look for stray changes, and what cannot be undone comes last.
  */
 const TOPICS: Record<string, Topic> = {
-  ...{ identity, "first-page": firstPage, geometry, generation, configuration },
-  ...{ buffer, read, erase, program, disturb, transfer, status, interrupt, busy, bus },
+  ...{ identity, "first-page": firstPage, geometry, generation, configuration, disturb },
+  ...{ buffer, read, erase, program, transfer, status, interrupt, busy, bus },
   ...{ registers, protection, wp, "power-down": powerDown, "power-down-timing": powerDownTiming, "power-up": powerUp },
   ...{ suspend: suspendAndResume, "suspend-table": suspendTable, reset, quad, array },
   ...{ cells, "chip-erase": chipErase, timing, "page-size": pageSize },

@@ -19,6 +19,8 @@ export const firstPage: Topic = ({ check, part }) => {
     async run(bench) {
       const { chip, array, space } = bench;
       const page = space.page();
+      const rest = delay(part.busyDuration(program).longestUs);
+      await chip.run([rest]);
       const data = await loadFresh(bench, program.buffer);
       const holdsData = async (): Promise<boolean> =>
         [...(await array.read([page])).values()].every((it) => sameBytes(it, data));
@@ -26,14 +28,14 @@ export const firstPage: Topic = ({ check, part }) => {
       await chip.send(program, { page });
 
       const atOnce = await holdsData();
-      await chip.run([delay(part.busyDuration(program).longestUs)]);
+      await chip.run([rest]);
       expectThat(atOnce || !(await holdsData()), `The status showed ready before ${program.label} had stored its data`);
     },
   });
 
   check("cells/short-retention", {
     title: `A page that has just been programmed holds its data for ${formatUs(REST_US)}`,
-    covers: ["rule/cells-hold-data"],
+    covers: ["rule/cells-hold-data", `command/${program.id}`, `command/${part.command("page-read").id}`],
     async run({ chip, array, space, fresh }) {
       const held = await array.write(new Map([[space.page(), fresh()]]));
       await chip.run([delay(REST_US)]);
