@@ -11,7 +11,6 @@ import { chipErase } from "./cases/chip-erase";
 import { configuration } from "./cases/configuration";
 import { disturb } from "./cases/disturb";
 import { erase } from "./cases/erase";
-import { firstPage } from "./cases/first-page";
 import { generation } from "./cases/generation";
 import { geometry } from "./cases/geometry";
 import { identity } from "./cases/identity";
@@ -26,6 +25,7 @@ import { program } from "./cases/program";
 import { protection } from "./cases/protection";
 import { quad } from "./cases/quad";
 import { read } from "./cases/read";
+import { ready } from "./cases/ready";
 import { registers } from "./cases/registers";
 import { reset } from "./cases/reset";
 import { security } from "./cases/security";
@@ -42,7 +42,7 @@ import type { Check, PlannedCase, Topic } from "./harness/case";
  * defect. Those that wipe the array follow the look for stray changes, and what cannot be undone comes last.
  */
 const TOPICS: Record<string, Topic> = {
-  ...{ identity, "first-page": firstPage, geometry, generation, configuration, disturb },
+  ...{ identity, ready, disturb, geometry, generation, configuration },
   ...{ buffer, read, erase, program, transfer, status, interrupt, busy, bus },
   ...{ registers, protection, wp, "power-down": powerDown, "power-down-timing": powerDownTiming, "power-up": powerUp },
   ...{ suspend: suspendAndResume, "suspend-table": suspendTable, reset, quad, array },

@@ -6,6 +6,9 @@ import { endOf, type BusFrame, type TimedBus } from "./timed-bus";
 /** At 1 MHz a status stream resolves 8 µs, and still leaves a USB link room to spare. */
 const STREAM_BYTE_US = 8;
 const SHORTEST_POLL_US = 120;
+/** On a slower link, more polls than this in a round trip only keep the host too busy to notice "ready". */
+const POLLS_PER_ROUND_TRIP = 6;
+const HOST_REACTION_US = 500;
 const LONGEST_POLL_US = 3000;
 /** Past the expected time, a poll lasts this share of the excess so far, which bounds the overshoot. */
 const POLL_SHARE = 0.02;
@@ -34,7 +37,7 @@ export class Waiter {
   /** The result comes as a function, to be called when the batch has shown whether the reported SCK is true. */
   async wait(step: Wait, latestTransfer?: BusFrame): Promise<() => StepResult> {
     const { bus } = this;
-    const aheadUs = bus.programmer.speed.roundTripUs - 2 * SHORTEST_POLL_US;
+    const aheadUs = bus.programmer.speed.roundTripUs - HOST_REACTION_US;
     const history = this.tookUs.get(step.typicalUs) ?? [];
     const expectedUs = Math.min(step.timeoutUs, ...(history.length > 0 ? history : [step.typicalUs / 2]));
     const watch = new StatusWatch(step);
@@ -78,7 +81,8 @@ export class Waiter {
     const streamHz = Math.min(clockHz, 8e6 / Math.max(STREAM_BYTE_US, speed.byteUs));
     const busHz = clock ? Math.max(clock.minHz, Math.min(streamHz, clock.maxHz)) : streamHz;
     const byteUs = Math.max(8e6 / busHz, speed.byteUs);
-    const shortestUs = Math.max(SHORTEST_POLL_US, (SPI_HEADER_BYTES + 1) * speed.byteUs);
+    const pacedUs = Math.min(speed.roundTripUs / POLLS_PER_ROUND_TRIP, 2 * SHORTEST_POLL_US);
+    const shortestUs = Math.max(SHORTEST_POLL_US, pacedUs, (SPI_HEADER_BYTES + 1) * speed.byteUs);
     const us = Math.max(shortestUs, Math.min(wantedUs, LONGEST_POLL_US));
     const statuses = Math.max(FEWEST_STATUSES, Math.ceil(us / byteUs / statusLength));
     const length = Math.min(statuses, Math.floor(longestReceive / statusLength)) * statusLength;

@@ -1,18 +1,26 @@
 import { inverted } from "../../rigs/bytes";
+import { inBatches } from "../../rigs/driver/driver";
+import { delay } from "../../rigs/driver/frames";
+import { between } from "../../rigs/rig";
 import { pagesOf } from "../../specs/geometry";
+import { formatUs } from "../../specs/notation";
 import type { Topic } from "../harness/case";
 import { oneCommandFor } from "../trials/prepare";
 
-/** A sample of what the datasheets promise: thousands of programs near a page, and any number of reads. */
-const PROGRAMS = 32;
+/** A sample of what the datasheets promise: thousands of programs near a page, any number of reads, and years. */
+const MOST_PROGRAMS = 128;
 const READS = 256;
+const HOLD_US = 1.5e6;
 
 export const disturb: Topic = ({ check, part, geometry }) => {
   const covers = ["rule/cells-hold-data"];
 
+  const [program, read] = [part.command("erase-program"), part.command("page-read")];
+  const programs = Math.min(MOST_PROGRAMS, Math.ceil(HOLD_US / part.busyDuration(program).typicalUs));
+
   check("cells/program-disturb", {
-    title: `${PROGRAMS} programs of one page leave its block and the blocks on each side as they are`,
-    covers,
+    title: `Three blocks hold their data for ${formatUs(HOLD_US)}, while one page is programmed ${programs} times`,
+    covers: [...covers, "geometry", `command/${program.id}`, `command/${read.id}`],
     async run({ chip, array, space }) {
       const page = space.page();
       const { firstPage, pages } = geometry.blockOf(page);
@@ -20,9 +28,14 @@ export const disturb: Topic = ({ check, part, geometry }) => {
       others.delete(page);
       await chip.loadBuffer(1, inverted(array.pattern(page)));
 
-      for (let done = 0; done < PROGRAMS; done++) await chip.send("erase-program", { page });
+      let tookUs = 0;
+      for (const batch of inBatches(Array.from({ length: programs }, () => chip.frames.untilDone(program, { page })))) {
+        const results = await chip.run(batch.flat());
+        tookUs += between(results[0].start, results[results.length - 1].end).atLeastUs;
+      }
+      await chip.run([delay(Math.max(0, HOLD_US - tookUs))]);
 
-      await array.expect(others, (at) => `Programming page ${page} ${PROGRAMS} times changed page ${at}`);
+      await array.expect(others, (at) => `Page ${at} changed while page ${page} was programmed ${programs} times`);
     },
   });
 
@@ -33,8 +46,8 @@ export const disturb: Topic = ({ check, part, geometry }) => {
       const page = space.page();
       const held = await array.fill(page - 1, page, page + 1);
 
-      for (const read of oneCommandFor(part, "page-read", "array-read"))
-        await chip.run(Array.from({ length: READS / 2 }, () => chip.frames.of(read, { page, receive: 1 })));
+      for (const command of oneCommandFor(part, "page-read", "array-read"))
+        await chip.run(Array.from({ length: READS / 2 }, () => chip.frames.of(command, { page, receive: 1 })));
 
       await array.expect(held, (at) => `Reading page ${page} ${READS} times changed page ${at}`);
     },

@@ -7,6 +7,7 @@ import { addressBits, basicUse, dontCareBits, keepsBuffers, wrapsAround } from "
 import { carryOut, commandsFor, expectWorks } from "../trials/prepare";
 import { readLength, readOf } from "../trials/reads";
 import type { Aim } from "../trials/trial";
+import { endsOf } from "../trials/whole-chip";
 
 /** Reaches back past the binary page size, so that the bytes between the two sizes are crossed too. */
 const TAIL_BYTES = 24;
@@ -52,6 +53,7 @@ export const read: Topic = (subject) => {
       covers: ["rule/array-read-crosses-pages"],
       async run(bench) {
         const page = bench.space.page();
+        await bench.array.hold(...endsOf(geometry.sectors));
         await expectWorks(bench, command, { page, length: 2 * geometry.pageSize + TAIL_BYTES }, "across pages");
         for (const { firstPage } of [geometry.blockOf(page), ...geometry.sectors.slice(1)])
           await expectWorks(bench, command, acrossEndOf(firstPage - 1), `into page ${firstPage}`);

@@ -1,7 +1,7 @@
 import { Driver } from "../../rigs/driver/driver";
 import type { Fields } from "../../rigs/driver/frames";
 import type { Step, StepResult, Transfer } from "../../rigs/rig";
-import { addressBits, pagesChangedBy, type Command } from "../../specs/command";
+import { addressBits, pagesChangedBy, type BufferNumber, type Command } from "../../specs/command";
 import type { Operation } from "../../specs/schema";
 import { BusLog } from "./bus-log";
 import { BusyTimes } from "./timing";
@@ -18,6 +18,8 @@ const UNSETTLING: Operation[] = [
   "standard-pages",
 ];
 
+const MOST_POSTPONED = 64;
+
 /** The chip as a case sees it: a driver that keeps track of what has been done to it. */
 export class Chip extends Driver {
   readonly log = new BusLog(this.part, this.geometry);
@@ -29,12 +31,33 @@ export class Chip extends Driver {
   unsettled = false;
   /** The rig's clock at the first and the latest step of this case. */
   span?: { fromUs: number; toUs: number };
+  /** Moves on with each case, and with each step that may change the array. */
+  era = 0;
   private timing = true;
+  private postponed: Step[] = [];
 
   beginCase(): void {
+    this.era++;
+    this.postponed = [];
     this.log.clear();
     this.sent.clear();
     this.span = undefined;
+  }
+
+  /** For steps whose results nobody reads. They go with the next batch, which saves a round trip. */
+  async runLater(steps: readonly Step[]): Promise<void> {
+    if (this.postponed.length > MOST_POSTPONED) await this.run([]);
+    if (steps.some(({ kind }) => kind === "wait")) this.era++;
+    this.postponed.push(...steps);
+  }
+
+  override async run(steps: readonly Step[]): Promise<StepResult[]> {
+    const earlier = this.postponed.splice(0);
+    return earlier.length === 0 ? super.run(steps) : (await super.run([...earlier, ...steps])).slice(earlier.length);
+  }
+
+  override loadBuffer(buffer: BufferNumber, data: Uint8Array): Promise<void> {
+    return this.runLater(this.frames.loadBuffer(buffer, data));
   }
 
   /** Sends a command that the chip should refuse, so that its busy time says nothing about the limit. */
@@ -60,7 +83,7 @@ export class Chip extends Driver {
   protected override async transmit(steps: readonly Step[]): Promise<StepResult[]> {
     for (const step of steps) {
       if (step.kind === "transfer") this.noteFrame(step);
-      else if (step.kind === "pin" || step.kind === "power") this.unsettled = true;
+      else if (step.kind === "pin" || step.kind === "power") [this.unsettled, this.era] = [true, this.era + 1];
     }
     const results = await super.transmit(steps);
     this.log.add(steps, results);
@@ -81,6 +104,7 @@ export class Chip extends Driver {
     this.sent.add(command);
     this.unsettled ||= UNSETTLING.includes(command.operation);
     const extent = command.busy && pagesChangedBy(command, this.pageOf(command, frame), this.geometry);
+    if (command.risk !== "read" && command.operation !== "buffer-write") this.era++;
     if (extent) this.touched.fill(1, extent.firstPage, extent.firstPage + extent.pages);
   }
 

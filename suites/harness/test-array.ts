@@ -21,6 +21,7 @@ export class TestArray {
   private readonly erased: Uint8Array;
   private readers: ReadRoute[];
   private writers: WriteRoute[];
+  private recent = { era: 0, contents: new Map<number, Uint8Array>() };
 
   constructor(
     private readonly chip: Chip,
@@ -43,6 +44,7 @@ export class TestArray {
 
   async read(pages: readonly number[], expected?: Contents): Promise<Contents> {
     const data = await this.chip.readPages(pages, this.readers[0], (page) => expected?.get(page));
+    pages.forEach((page, at) => this.recentReads.set(page, data[at]));
     return new Map(pages.map((page, at) => [page, data[at]]));
   }
 
@@ -74,7 +76,12 @@ export class TestArray {
   /** Writes what differs, and verifies it. */
   async write(contents: Contents): Promise<Contents> {
     this.space.require(...contents.keys());
-    const stale = await this.compare(contents);
+    const known = new Map([...this.recentReads].filter(([page]) => contents.has(page)));
+    const read = await this.read(
+      [...contents.keys()].filter((page) => !known.has(page)),
+      contents,
+    );
+    const stale = this.differences(contents, new Map([...known, ...read]));
     const wrong = await this.rewrite(contents, stale);
     if (wrong.length > 0) await this.workAround(contents, stale, wrong);
     return contents;
@@ -101,6 +108,12 @@ export class TestArray {
     return { detail: notes.filter(Boolean).join("; "), place: `page ${page}, ${place}`, hexDiff, failingBits };
   }
 
+  /** The reads since the chip was last told to change anything. Set-up trusts them; a check never does. */
+  private get recentReads(): Contents {
+    if (this.recent.era !== this.chip.era) this.recent = { era: this.chip.era, contents: new Map() };
+    return this.recent.contents;
+  }
+
   private recognise(page: number, actual: Uint8Array): string | undefined {
     if (isErased(actual)) return "the page is erased";
     const start = actual.subarray(0, 8);
@@ -112,7 +125,10 @@ export class TestArray {
   }
 
   private async compare(contents: Contents): Promise<WrongPage[]> {
-    const read = await this.read([...contents.keys()], contents);
+    return this.differences(contents, await this.read([...contents.keys()], contents));
+  }
+
+  private differences(contents: Contents, read: Contents): WrongPage[] {
     return [...contents]
       .map(([page, expected]) => ({ page, expected, actual: read.get(page) ?? this.erased }))
       .filter(({ actual, expected }) => !sameBytes(actual, expected));
@@ -122,7 +138,7 @@ export class TestArray {
   private async rewrite(contents: Contents, wrong: WrongPage[]): Promise<WrongPage[]> {
     if (wrong.length === 0) return wrong;
     for (const batch of inBatches(wrong))
-      await this.chip.run(batch.flatMap(({ page, expected }) => this.writers[0].steps(page, expected)));
+      await this.chip.runLater(batch.flatMap(({ page, expected }) => this.writers[0].steps(page, expected)));
     return this.compare(contents);
   }
 

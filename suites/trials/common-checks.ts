@@ -24,11 +24,13 @@ async function tryPageBits(bench: Bench, command: Command, mask: number): Promis
   const wholeSector = (page: number): boolean => chip.geometry.sectorOf(page).registerMask === 0xff;
   const walk = space.walk(mask, command.address === "sector" ? wholeSector : undefined);
   const base = await array.fill(walk.base);
+  if (command.risk === "read") await array.fill(...walk.steps.map(({ page }) => page));
   for (const { bit, page } of walk.steps) {
     const when = `(address bit ${bit} flipped from page ${walk.base})`;
     await expectWorks(bench, command, { page, length: FEW_BYTES }, when);
-    if (command.risk !== "read") await array.expect(base, (at) => `${command.label} ${when} also changed page ${at}`);
   }
+  if (command.risk !== "read")
+    await array.expect(base, (at) => `${command.label}, aimed one address bit away, also changed page ${at}`);
   walk.skipIfPartial();
 }
 

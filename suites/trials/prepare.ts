@@ -1,4 +1,4 @@
-import type { Step } from "../../rigs/rig";
+import { NO_DATA, type Step } from "../../rigs/rig";
 import type { Command } from "../../specs/command";
 import type { Part } from "../../specs/part";
 import type { Operation } from "../../specs/schema";
@@ -53,7 +53,10 @@ export function prepare(bench: Bench, command: Command, aim: Aim = {}): Promise<
 export const frameOf = ({ chip }: Bench, { command, fields }: Trial): Step => chip.frames.of(command, fields);
 
 export async function carryOut({ chip }: Bench, trial: Trial, when?: string): Promise<void> {
-  await trial.expectDone(await chip.send(trial.command, trial.fields), when);
+  const { command, fields } = trial;
+  if (fields.receive) return trial.expectDone(await chip.send(command, fields), when);
+  await chip.runLater(chip.frames.untilDone(command, fields));
+  await trial.expectDone(NO_DATA, when);
 }
 
 /** Sends a command once, and fails unless it does its job. */
