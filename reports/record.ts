@@ -3,7 +3,7 @@ import { Type, type Static } from "@sinclair/typebox";
 import { closed, oneOf, readValidJson } from "../specs/input/validate";
 import { MEBIBYTE } from "../specs/input/text-file";
 
-export const CASE_STATUSES = ["passed", "failed", "inconclusive", "skipped", "waived", "error", "not-run"] as const;
+const CASE_STATUSES = ["passed", "failed", "inconclusive", "skipped", "waived", "error", "not-run"] as const;
 export const PROFILES = ["quick", "standard", "full"] as const;
 
 const { Optional } = Type;

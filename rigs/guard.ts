@@ -97,7 +97,7 @@ export class Guard {
   }
 }
 
-export function permissionsFor(command: Command, part?: Part): Permission[] {
+function permissionsFor(command: Command, part?: Part): Permission[] {
   if (command.risk === "read") return [];
   if (command.risk === "irreversible") return ["write", "irreversible"];
   return part?.erratumAgainst(command) ? ["write", "errata"] : ["write"];

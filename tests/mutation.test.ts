@@ -96,6 +96,15 @@ describe("npm run mutation", () => {
     ]);
   });
 
+  test("defects that resemble a bad link or a tied WP still fail the chip on a plain programmer", async () => {
+    const lookalikes = [
+      ...["address/page-bit-3-open", "disturb/fading", "protection/0a-sector-open", "busy/hidden/erase-program-2"],
+      ...["status/ready-stuck-at-0", "status/protect-stuck-at-1", "status/es-stuck-at-0", "register/serial-unstable"],
+    ];
+    const { stdout } = await mutation("--part", "at45db041e", "--bench", "plain", "--json", "--only", ...lookalikes);
+    expect(JSON.parse(stdout)).toMatchObject([{ named: { ...clean, tried: 8 } }]);
+  });
+
   test("refuses a selection without a defect in it", async () => {
     expect(await mutation("--only", "no-such")).toMatchObject({
       code: 2,

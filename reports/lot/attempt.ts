@@ -99,7 +99,9 @@ function failuresOf(record: RunRecord, target?: TargetRecord): Failure[] {
   // Only the plan's own waivers count, so a case that came already waived is a failure here.
   const failed = (target?.cases ?? []).filter(({ status }) => status === "failed" || status === "waived");
   // Identification fails a case and ends the target with the same sentence, before the array has been read.
-  const unidentified = target?.chip?.writtenPages === undefined && failed.every((it) => it.message === target?.message);
+  const unidentified =
+    target?.chip?.writtenPages === undefined &&
+    failed.every((it) => it.id.startsWith("identity/") && it.message === target?.message);
   if (failed.length > 0 ? unidentified : record.verdict === "failed") {
     return [{ id: WRONG_PART, message: target?.message ?? record.message ?? "The chip is not the part named." }];
   }

@@ -27,7 +27,7 @@ export interface DriverOptions {
 }
 
 /** Small enough to show progress and to stop soon, large enough to hide a link's latency. */
-export const PAGES_PER_BATCH = 64;
+const PAGES_PER_BATCH = 64;
 const STATUS_TRIES = 3;
 
 export function inBatches<T>(items: readonly T[], size = PAGES_PER_BATCH): T[][] {

@@ -39,7 +39,7 @@ export function longestOperationUs(part: Part): number {
   return Math.max(...part.commands.map((command) => part.busyDuration(command).longestUs));
 }
 
-export const describeProbe = ({ id, status }: Probe): string =>
+const describeProbe = ({ id, status }: Probe): string =>
   `${id.length > 0 ? `ID ${hexBytes(id)}` : "no ID"} and status ${hexByte(status[0])}`;
 
 const namesOf = (specs: Spec[]): string => [...new Set(specs.map(({ name }) => name))].join(" or ");

@@ -31,6 +31,22 @@ async function expectMarksGuard(bench: Bench, marked: Sector[], pages: number[])
   await expectGuarded(bench, writable, isGuarded, softwareProtection(bench));
 }
 
+/** Protection that cannot be turned off is a low WP only if the register is frozen too. */
+async function expectRegisterFrozen({ chip }: Bench): Promise<void> {
+  // With QE set, WP is a data line.
+  await setQuad(chip, false);
+  const marks = (): Promise<Uint8Array> => chip.send("protection-read", { receive: chip.sectorBytesInUse });
+  const before = await marks();
+  const change = isErased(before) ? "protection-program" : "protection-erase";
+  await chip.attempt(
+    chip.part.command(change),
+    isErased(before) ? { data: toRegisterLength(chip, inverted(before)) } : {},
+  );
+  const isFrozen = sameBytes(await marks(), before);
+  await setProtectionRegister(chip, before);
+  expectThat(isFrozen, "PROTECT cannot be cleared, yet WP is not low: the Sector Protection Register can be changed");
+}
+
 export const protection: Topic = ({ check, part }) => {
   const enable = part.find("protection-enable");
   if (!enable) return;
@@ -44,28 +60,12 @@ export const protection: Topic = ({ check, part }) => {
     covers: ["status/protect"],
     profile: "quick",
     async run(bench) {
+      if (bench.wpTiedLow) await expectRegisterFrozen(bench);
       skipIfWpIsTiedLow(bench);
       expectThat(!(await bench.chip.flag("protect")), `PROTECT is set after ${disable.label}`);
       await expectWorks(bench, enable);
       await bench.chip.send(disable);
       expectThat(!(await bench.chip.flag("protect")), `PROTECT is set after ${disable.label}`);
-    },
-  });
-
-  check("protection/held-by-wp", {
-    title: "Protection that cannot be turned off comes from a low WP, which also freezes the register",
-    covers: ["status/protect", "rule/wp-freezes-register", `command/${disable.id}`],
-    async run({ chip, wpTiedLow }) {
-      skipUnless(wpTiedLow, "needs a board that ties WP low");
-      // With QE set, WP is a data line.
-      await setQuad(chip, false);
-      const marks = (): Promise<Uint8Array> => chip.send(read, { receive: chip.sectorBytesInUse });
-      const before = await marks();
-      if (isErased(before)) await chip.attempt(program, { data: toRegisterLength(chip, inverted(before)) });
-      else await chip.attempt(erase);
-      const isFrozen = sameBytes(await marks(), before);
-      await setProtectionRegister(chip, before);
-      expectThat(isFrozen, `PROTECT stays set after ${disable.label}, yet WP is not low: the register can be changed`);
     },
   });
 

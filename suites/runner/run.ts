@@ -179,8 +179,9 @@ export class Run {
   /** Ends the target if its chip is another part, and the whole run for anything else. Returns the reason. */
   private fail(target: Target | undefined, error: unknown): string {
     if (error instanceof WrongChip && target) {
-      const all = planTarget(target.part, target.geometry).record.cases;
-      const { id, title, requirements, sections } = all.find((it) => it.requirements.includes(error.broken)) ?? all[0];
+      const all = planTarget(target.part, target.geometry).cases;
+      const { id, title, requirements, sections } =
+        all.find((it) => it.readOnly && it.requirements.includes(error.broken)) ?? all[0];
       const failed: CaseRecord = { id, title, requirements, sections, status: "failed", message: error.message };
       const { cases } = target.record;
       const planned = cases.find((it) => it.id === id);

@@ -6,7 +6,7 @@ import type { Die } from "../../emulator/die";
 import { commandFault, commandsOf, type Fault } from "../fault";
 import { after, around, preserve, serve, truncated, wrap } from "../hooks";
 
-export const twinOf = (buffer?: BufferNumber): BufferNumber => (buffer === 2 ? 1 : 2);
+const twinOf = (buffer?: BufferNumber): BufferNumber => (buffer === 2 ? 1 : 2);
 
 function* compareFaults(command: Command): Iterable<Fault> {
   const seeing = (what: string, does: string, differs: (cell: number, held: number, at: number) => unknown): Fault =>
