@@ -1,3 +1,6 @@
+import { injectFaults } from "../rigs/faults";
+import { emulatorRig, runOn } from "../scripts/mutation/bench";
+import { USB_LINK } from "../scripts/mutation/plain-rig";
 import { runWithoutJest } from "../suites/runner/run";
 
 async function casesWith(fault: string) {
@@ -20,8 +23,26 @@ test("a stuck EPE bit fails one case, which cites the status register, and expla
 
 test("a die of an older generation is not failed again for each command that it lacks", async () => {
   const { failed } = await casesWith("die/older-with-new-id");
-  expect(failed.map(({ id }) => id)).toEqual(["identity/status-length"]);
+  expect(failed.map(({ id }) => id)).toEqual(["identity/status-length", "identity/generation"]);
+  expect(failed[1].message).toContain("behaves like an AT45DB041D");
 });
+
+test.each([[undefined], [["page-size"]]])(
+  "such a die never gets the page-size switch, with --only %j",
+  async (only) => {
+    const rig = emulatorRig({ part: "at45db041e" });
+    injectFaults(rig.chip, ["die/older-with-new-id"]);
+    const sent = jest.spyOn(rig, "run");
+
+    await runOn(rig, USB_LINK, { parts: ["at45db041e"], profile: "quick", seed: 1, only });
+
+    const frames = sent.mock.calls
+      .flat(2)
+      .flatMap((step) => (step.kind === "transfer" ? [Buffer.from(step.send)] : []));
+    expect(frames.length).toBeGreaterThan(100);
+    expect(frames.map((it) => it.toString("hex", 0, 4)).filter((it) => /^(3d2a80a6|c794809a)/.test(it))).toEqual([]);
+  },
+);
 
 test("a chip that never gets ready fails, and is not taken for a rig fault", async () => {
   const { failed } = await casesWith("status/ready-stuck-at-0");

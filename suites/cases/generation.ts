@@ -23,6 +23,7 @@ export const generation: Topic = ({ check, part }) => {
   check("identity/generation", {
     title: "The chip knows the read commands of the generation that its ID claims",
     covers: ["identity"],
+    profile: "quick",
     async run({ chip, array, space }) {
       const page = space.page();
       const [data] = (await array.fill(page)).values();

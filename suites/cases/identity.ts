@@ -18,12 +18,11 @@ export const identity: Topic = ({ check, part }) => {
   check("identity/status-length", {
     title: `The status has ${part.status.length === 1 ? "one byte" : "two bytes"}, as this generation's does`,
     covers: ["identity", "rule/status-repeats"],
+    profile: "quick",
     foundation: true,
     readOnly: true,
     async run({ chip }) {
-      const bytes = await chip.receive([chip.frames.status({ receive: 4 })]);
-      const hasDensity = [1, 2, 3].map((at) => part.status.holdsFixed("density", bytes.subarray(at)));
-      const isRight = hasDensity.every((has, at) => has === ((at + 1) % part.status.length === 0));
+      const { bytes, isRight } = await chip.readStatusLength();
       const other = part.status.length === 1 ? "a newer" : "an older";
       expectThat(
         isRight,

@@ -16,6 +16,8 @@ export interface Failed {
 /** Finds the earlier failure that explains a later one, so that one defect does not fill the report. */
 export class Blame {
   firstFailed?: string;
+  /** Set if the chip does not behave like the part that its ID claims. */
+  identityFailed?: string;
   /** Each command and requirement that is known to be faulty, and the first case that showed it. */
   private readonly faulty = new Map<Command | string, string>();
   private foundationFailed?: string;
@@ -35,6 +37,7 @@ export class Blame {
     const culprit = failure.evidence.breaks ?? (timed ? undefined : subject);
     if (culprit && !this.faulty.has(culprit)) this.faulty.set(culprit, planned.id);
     if (planned.foundation) this.foundationFailed ??= planned.id;
+    if (planned.requirements.includes("identity")) this.identityFailed ??= planned.id;
     this.firstFailed ??= planned.id;
     return undefined;
   }
@@ -46,7 +49,7 @@ export class Blame {
     const relied = timed ? [] : [...sent, ...quadEnable].filter((command) => command !== subject);
     const reliesOnArray = hexDiff !== undefined && !planned.requirements.includes(HOLDS_DATA);
     return [
-      ["It cannot be judged", this.foundationFailed],
+      ["It cannot be judged", planned.requirements.includes("identity") ? undefined : this.foundationFailed],
       ["Its set-up failed", failure instanceof SetUpFailure ? this.firstFailed : undefined],
       [`It relies on ${breaks}`, breaks && this.faulty.get(breaks)],
       ["It relies on the array", reliesOnArray ? this.faulty.get(HOLDS_DATA) : undefined],

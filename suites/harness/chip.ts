@@ -80,6 +80,14 @@ export class Chip extends Driver {
     return this.part.status.holdsFixed("density", data);
   }
 
+  /** Reads a few status bytes, and says whether they repeat as this part's do. That tells the generations apart. */
+  async readStatusLength(): Promise<{ bytes: Uint8Array; isRight: boolean }> {
+    const { status } = this.part;
+    const bytes = await this.receive([this.frames.status({ receive: 4 })]);
+    const hasDensity = [1, 2, 3].map((at) => status.holdsFixed("density", bytes.subarray(at)));
+    return { bytes, isRight: hasDensity.every((has, at) => has === ((at + 1) % status.length === 0)) };
+  }
+
   protected override async transmit(steps: readonly Step[]): Promise<StepResult[]> {
     for (const step of steps) {
       if (step.kind === "transfer") this.noteFrame(step);

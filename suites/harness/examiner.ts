@@ -30,6 +30,9 @@ interface Attempt {
 /** Tries at getting the same failure again, where a first try only came out inconclusive. */
 const CONFIRMING_TRIES = 3;
 
+/** On an older die, the page-size switch is permanent and Chip Erase is under an erratum. */
+const mayHarmOtherDie = ({ operation }: Command): boolean => operation === "binary-pages" || operation === "chip-erase";
+
 function stayedBusy({ command, message }: StaysBusy): Failure {
   return new Failure("The chip stayed busy", { detail: message, breaks: command && `command/${command.id}` });
 }
@@ -59,6 +62,8 @@ export class Examiner {
     const { chip } = this;
     const reason = reasonToSkip(planned, this.profile, chip.guard);
     if (reason) return { status: "skipped", message: reason };
+    if (planned.uses?.some(mayHarmOtherDie) && (await this.mayBeOtherDie()))
+      return { status: "skipped", message: "needs a chip that behaves like the generation that its ID claims" };
     this.wpTiedLow ??= await takeOver(chip, this.space, this.array, this.found);
     try {
       const attempt = await this.attempt(planned);
@@ -71,6 +76,11 @@ export class Examiner {
       if (!(error instanceof Unrepeatable)) throw error;
       return this.excuse(planned, error);
     }
+  }
+
+  /** It looks for itself too, since `--only` may have left the identity cases out. */
+  private async mayBeOtherDie(): Promise<boolean> {
+    return this.blame.identityFailed !== undefined || !(await this.chip.readStatusLength()).isRight;
   }
 
   private async attempt(planned: PlannedCase): Promise<Attempt> {
