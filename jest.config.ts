@@ -1,5 +1,6 @@
 /** @jest-config-loader esbuild-register */
 import type { Config } from "jest";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 
 const transform: Config["transform"] = {
@@ -9,6 +10,8 @@ const shared: Config = { transform, modulePathIgnorePatterns: ["<rootDir>/dist/"
 
 const config: Config = {
   testTimeout: 300_000,
+  // Many tests wait for an emulated chip in real time, so Jest need not keep a core free.
+  maxWorkers: Math.min(availableParallelism(), 8),
   projects: [
     { ...shared, displayName: "tests", testMatch: ["<rootDir>/tests/**/*.test.ts"] },
     {

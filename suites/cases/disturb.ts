@@ -15,12 +15,13 @@ const HOLD_US = 1.5e6;
 export const disturb: Topic = ({ check, part, geometry }) => {
   const covers = ["rule/cells-hold-data"];
 
-  const [program, read] = [part.command("erase-program"), part.command("page-read")];
+  const program = part.command("erase-program");
+  const setUp = oneCommandFor(part, "buffer-write", "erase-program", "page-read");
   const programs = Math.min(MOST_PROGRAMS, Math.ceil(HOLD_US / part.busyDuration(program).typicalUs));
 
   check("cells/program-disturb", {
     title: `Three blocks hold their data for ${formatUs(HOLD_US)}, while one page is programmed ${programs} times`,
-    covers: [...covers, "geometry", `command/${program.id}`, `command/${read.id}`],
+    covers: [...covers, "geometry", ...setUp.map(({ id }) => `command/${id}`)],
     async run({ chip, array, space }) {
       const page = space.page();
       const { firstPage, pages } = geometry.blockOf(page);
