@@ -65,7 +65,7 @@ describe("at45 run on the emulator", () => {
   });
 
   test("a run in which nothing passed has no verdict, also in JUnit", async () => {
-    const { code, out } = await run(...ONE_TARGET, "--only", "cells");
+    const { code, out } = await run(...ONE_TARGET, "--only", "cells/checkerboard");
     expect(code).toBe(3);
     expect(junit(out).errors).toBe("1");
   });

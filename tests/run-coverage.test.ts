@@ -1,10 +1,11 @@
 import { readdirSync } from "node:fs";
 import { join, parse } from "node:path";
+import { selector } from "../reports/selector";
 import { shippedSpecs } from "../specs/catalogue";
 import { Part } from "../specs/part";
 import { listRequirements } from "../specs/requirements";
 import { mapCoverage } from "../suites/coverage";
-import { planCases, selector } from "../suites/plan";
+import { planCases } from "../suites/plan";
 import type { RunOptions } from "../suites/runner/options";
 import { runWithoutJest } from "../suites/runner/run";
 import { ROOT } from "./support/cli";
