@@ -62,6 +62,12 @@ function exitCodeFor(error: unknown): number {
 // A reader that has gone away, such as `head`, must not end a run before the chip is put back.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
 
+const warned = new Set<string>();
+process.removeAllListeners("warning").on("warning", ({ message }) => {
+  if (!warned.has(message)) console.error(`warning: ${message}`);
+  warned.add(message);
+});
+
 buildProgram()
   .parseAsync()
   .catch((error: unknown) => (process.exitCode = exitCodeFor(error)));

@@ -38,3 +38,14 @@ test("spec show --json prints a spec file that stands alone", async () => {
   expect(copy.stdout).toContain('"id": "at45db322f-b"');
   expect(copy).toEqual(shipped);
 });
+
+test("a file in a legacy code page is read, with a warning that names the guess", async () => {
+  const file = join(tempFolder(), "part.json");
+  const spec = { formatVersion: 1, extends: "at45db161e-j", id: "old-stock", datasheet: { vendor: "Müller" } };
+  writeFileSync(file, JSON.stringify(spec), "latin1");
+
+  const { code, stdout, stderr } = await at45("spec", "show", file);
+
+  expect({ code, stdout }).toEqual({ code: 0, stdout: expect.stringContaining("Müller") });
+  expect(stderr).toMatch(/^warning: .*part\.json is not UTF-8, so it is read as Windows-1252\.[^\n]*\n$/);
+});

@@ -17,10 +17,10 @@ export function readBytes(file: string, maxBytes: number): Buffer {
 
 /** Reads text as editors and spreadsheets save it: UTF-8, UTF-16 or Windows-1252, with any line ending. */
 export function readText(file: string, maxBytes = MEBIBYTE): string {
-  return decode(readBytes(file, maxBytes)).replace(/\r\n?/g, "\n");
+  return decode(file, readBytes(file, maxBytes)).replace(/\r\n?/g, "\n");
 }
 
-function decode(bytes: Buffer): string {
+function decode(file: string, bytes: Buffer): string {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) {
     return new TextDecoder("utf-16le").decode(bytes);
@@ -31,6 +31,9 @@ function decode(bytes: Buffer): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
+    process.emitWarning(
+      `${file} is not UTF-8, so it is read as Windows-1252. If its text looks wrong, save it as UTF-8.`,
+    );
     // Streaming avoids Node's shortcut, which reads Windows-1252 as Latin-1.
     return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
