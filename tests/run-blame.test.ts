@@ -21,6 +21,13 @@ test("a stuck EPE bit fails one case, which cites the status register, and expla
   expect(inconclusive.filter(({ message }) => !message?.includes(`after ${failed[0].id} failed`))).toEqual([]);
 });
 
+test("a bit that is stuck all through one sector is named by its column and sector", async () => {
+  const { failed } = await casesWith("column/stuck-at-1-in-inner-sector");
+  expect(failed).toMatchObject([
+    { message: expect.stringMatching(/all in sector 6, all in the column of byte 17, bit 2/) },
+  ]);
+});
+
 test("a die of an older generation is not failed again for each command that it lacks", async () => {
   const { failed } = await casesWith("die/older-with-new-id");
   expect(failed.map(({ id }) => id)).toEqual(["identity/status-length", "identity/generation"]);

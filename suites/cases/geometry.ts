@@ -1,7 +1,8 @@
-import { inverted } from "../../rigs/bytes";
+import { filled, inverted } from "../../rigs/bytes";
 import type { BufferNumber } from "../../specs/command";
+import { pagesOf } from "../../specs/geometry";
 import type { Bench, Topic } from "../harness/case";
-import { expectThat, skipUnless } from "../harness/outcomes";
+import { expectThat, SetUpFailure, skipUnless } from "../harness/outcomes";
 import { readLength } from "../trials/reads";
 import { endsOf } from "../trials/whole-chip";
 
@@ -17,6 +18,15 @@ async function measurePageSize(bench: Bench, buffer: BufferNumber): Promise<numb
   const byte = receive > 2 * pageSize ? 1 : Math.max(1, pageSize - (receive >> 1));
   const at = Buffer.from(await chip.send(chip.part.command("buffer-read", buffer), { byte, receive })).indexOf(marker);
   return at < 0 ? undefined : byte + at;
+}
+
+/** Asks more pages for the state that one could not store, so that the failure shows which of them share the defect. */
+async function showExtent({ chip, array, space }: Bench, { evidence }: SetUpFailure, ends: number[]): Promise<void> {
+  const [cell] = evidence.failingBits?.cells ?? [];
+  if (!cell || evidence.failingBits?.byPage.length !== 1) return;
+  const data = filled(chip.geometry.pageSize, cell.reads ? 0x00 : 0xff);
+  const pages = [...pagesOf(chip.geometry.blockOf(cell.page)), ...ends].filter((page) => space.isWritable(page));
+  await array.write(new Map(pages.map((page) => [page, data])));
 }
 
 export const geometry: Topic = ({ check, part, geometry: { pageSize, pages, binary } }) => {
@@ -37,12 +47,18 @@ export const geometry: Topic = ({ check, part, geometry: { pageSize, pages, bina
   check("geometry/every-column", {
     title: "In every sector, every column of cells stores both states",
     covers: ["rule/cells-hold-data", "geometry"],
-    async run({ array, space }) {
+    async run(bench) {
+      const { array, space } = bench;
       const { sectors } = space;
       skipUnless(sectors.length > 0, "needs a writable sector");
       const pages = endsOf(sectors).filter((page) => space.isWritable(page));
-      await array.write(new Map(pages.map((page) => [page, inverted(array.pattern(page))])));
-      await array.fill(...pages);
+      try {
+        await array.write(new Map(pages.map((page) => [page, inverted(array.pattern(page))])));
+        await array.fill(...pages);
+      } catch (error) {
+        if (error instanceof SetUpFailure) await showExtent(bench, error, pages);
+        throw error;
+      }
     },
   });
 
