@@ -1,9 +1,10 @@
 import fc from "fast-check";
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseLinkAddress } from "../rigs/link/address";
 import { hostNowUs, sleepUntil } from "../rigs/link/host-time";
-import { explainOpenFailure, openLink } from "../rigs/link/open-link";
+import { explainOpenFailure, openLink, openSerialPort } from "../rigs/link/open-link";
 import { InputError } from "../specs/input/input-error";
 import { tempFolder } from "./support/cli";
 import { emulatedBench } from "./support/serprog";
@@ -73,4 +74,14 @@ describe("a link that cannot be opened says what to do", () => {
       await first.close();
     });
   });
+});
+
+describeWith("socat")("a serial port that is unplugged", () => {
+  test("between two reads closes with an error", async () => {
+    const { near, socat } = await ptyPair();
+    const port = await openSerialPort(near, 9600);
+    socat.child.kill();
+    await socat.finished;
+    expect(await once(port.resume(), "close")).toMatchObject([{ message: "the device has gone" }]);
+  }, 20_000);
 });

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { connect } from "node:net";
+import { isatty } from "node:tty";
 import type { SerialPort } from "serialport";
 import { messageOf } from "../../specs/input/input-error";
 import { RigError } from "../rig";
@@ -8,6 +9,7 @@ import { ByteLink } from "./byte-link";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const CLOSE_TIMEOUT_MS = 1000;
+const HANG_UP_CHECK_MS = 250;
 
 export async function openLink(address: string, defaultBaudRate: number): Promise<ByteLink> {
   const parsed = parseLinkAddress(address);
@@ -40,10 +42,20 @@ export async function openSerialPort(path: string, baudRate: number): Promise<Se
   const { SerialPort } = await import("serialport");
   const port = new SerialPort({ path, baudRate, autoOpen: false });
   const error = await new Promise<Error | null>((resolve) => port.open(resolve));
-  if (!error) return port;
+  if (!error) return closeOnHangUp(port);
   const listed = await SerialPort.list().catch(() => []);
   const present = listed.map((found) => found.path);
   throw new RigError(explainOpenFailure(path, error.message, present));
+}
+
+/** A Unix terminal that has hung up reads as empty, which serialport retries for ever. */
+function closeOnHangUp(port: SerialPort): SerialPort {
+  if (process.platform === "win32") return port;
+  const watch = setInterval(() => {
+    const fd = port.isOpen ? port.port?.fd : undefined;
+    if (fd && !isatty(fd)) port.close(undefined, new Error("the device has gone"));
+  }, HANG_UP_CHECK_MS).unref();
+  return port.once("close", () => clearInterval(watch));
 }
 
 export function closeSerialPort(port: SerialPort): Promise<void> {
