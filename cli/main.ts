@@ -3,42 +3,31 @@ import { Command, CommanderError } from "commander";
 import { EXIT_CODES } from "../reports/verdict";
 import { messageOf } from "../specs/input/input-error";
 import { programVersion } from "../specs/package-root";
-import { addBackup } from "./commands/backup";
-import { addCompare } from "./commands/compare";
-import { addEmulate } from "./commands/emulate";
-import { addFaults } from "./commands/faults";
-import { addIdentify } from "./commands/identify";
-import { addLot } from "./commands/lot";
-import { addParts } from "./commands/parts";
-import { addRestore } from "./commands/restore";
-import { addRun } from "./commands/run";
-import { addSelftest } from "./commands/selftest";
-import { addSpec } from "./commands/spec";
-import { addTrace } from "./commands/trace";
 
-// Each command file loads what it needs inside its action, which keeps --help quick.
-const COMMANDS = [
-  addRun,
-  addIdentify,
-  addBackup,
-  addRestore,
-  addSelftest,
-  addParts,
-  addSpec,
-  addEmulate,
-  addFaults,
-  addTrace,
-  addCompare,
-  addLot,
-];
+// Only the named command is loaded, and it loads what it needs inside its action, which keeps start-up quick.
+const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  run: async () => (await import("./commands/run")).addRun,
+  identify: async () => (await import("./commands/identify")).addIdentify,
+  backup: async () => (await import("./commands/backup")).addBackup,
+  restore: async () => (await import("./commands/restore")).addRestore,
+  selftest: async () => (await import("./commands/selftest")).addSelftest,
+  parts: async () => (await import("./commands/parts")).addParts,
+  spec: async () => (await import("./commands/spec")).addSpec,
+  emulate: async () => (await import("./commands/emulate")).addEmulate,
+  faults: async () => (await import("./commands/faults")).addFaults,
+  trace: async () => (await import("./commands/trace")).addTrace,
+  compare: async () => (await import("./commands/compare")).addCompare,
+  lot: async () => (await import("./commands/lot")).addLot,
+};
 
-function buildProgram(): Command {
+async function buildProgram(named: string): Promise<Command> {
   const program = new Command("at45")
     .description("Checks whether an AT45 DataFlash chip does what its datasheet says.")
     .version(programVersion)
     .allowExcessArguments(false)
     .exitOverride();
-  for (const add of COMMANDS) add(program);
+  for (const name of Object.hasOwn(COMMANDS, named) ? [named] : Object.keys(COMMANDS))
+    (await COMMANDS[name]())(program);
   return program.addHelpText(
     "after",
     "\nExample:\n  at45 run --part at45db041d\n\nExit codes: 0 passed, 1 failed, 2 bad input, 3 no verdict.",
@@ -68,6 +57,6 @@ process.removeAllListeners("warning").on("warning", ({ message }) => {
   warned.add(message);
 });
 
-buildProgram()
-  .parseAsync()
+buildProgram(process.argv[2])
+  .then((program) => program.parseAsync())
   .catch((error: unknown) => (process.exitCode = exitCodeFor(error)));

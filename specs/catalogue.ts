@@ -31,7 +31,8 @@ let shipped: Spec[] | undefined;
 
 /** Every shipped spec, by name and then oldest revision first. */
 export function shippedSpecs(): Spec[] {
-  const read = (file: string): unknown => JSON.parse(readFileSync(file, "utf8"));
+  const parsed: Record<string, unknown> = {};
+  const read = (file: string): unknown => (parsed[file] ??= JSON.parse(readFileSync(file, "utf8")));
   const order = (spec: Spec): string => `${spec.name} ${spec.datasheet.date}`;
   shipped ??= [...partFiles.values()]
     .map((file) => mergeLayers(collectLayers(file, read, shippedFile)) as Spec)

@@ -1,5 +1,5 @@
 import type { Extent, Geometry } from "./geometry";
-import { hexByte, parseHex } from "./notation";
+import { parseHex } from "./notation";
 import type { CommandSpec, Operation } from "./schema";
 
 export interface Command extends CommandSpec {
@@ -29,6 +29,8 @@ export const PAGE_PROGRAMS: Operation[] = [
 ];
 export const ERASES: Operation[] = ["page-erase", "block-erase", "sector-erase", "chip-erase"];
 
+export const labelOf = ({ name, opcode }: CommandSpec): string => `${name} (${opcode})`;
+
 export function toCommand(id: string, spec: CommandSpec): Command {
   const bytes = parseHex(spec.opcode);
   const { dummyBytes = 0, lines = 1 } = spec;
@@ -40,7 +42,7 @@ export function toCommand(id: string, spec: CommandSpec): Command {
     lines,
     headerLength: bytes.length + (spec.address ? ADDRESS_BYTES : 0) + dummyBytes,
     tag: `${spec.opcode.replaceAll(" ", "")}h`,
-    label: `${spec.name} (${Array.from(bytes, hexByte).join(" ")})`,
+    label: labelOf(spec),
   };
 }
 

@@ -40,9 +40,9 @@ export function collectLayers(
 function patched(base: unknown, patch: unknown): unknown {
   if (!isObject(patch)) return patch;
   const result: JsonObject = isObject(base) ? { ...base } : {};
-  for (const [key, value] of Object.entries(patch)) {
-    if (value === null) delete result[key];
-    else result[key] = patched(result[key], value);
+  for (const key in patch) {
+    if (patch[key] === null) delete result[key];
+    else result[key] = patched(result[key], patch[key]);
   }
   return result;
 }
@@ -53,7 +53,7 @@ function fillSections(node: unknown, sections: JsonObject): void {
   if (typeof node.section === "string" && node.section.startsWith("@")) {
     node.section = sections[node.section.slice(1)] ?? node.section;
   }
-  for (const child of Object.values(node)) fillSections(child, sections);
+  for (const key in node) fillSections(node[key], sections);
 }
 
 export function mergeLayers(layers: Layer[]): JsonObject {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { toCommand } from "./command";
+import { labelOf } from "./command";
 import type { RegisterFieldSpec, Spec } from "./schema";
 
 /** Something that a datasheet states, under an id that is the same in every part that states it. */
@@ -22,7 +22,7 @@ export function listRequirements(spec: Spec): Requirement[] {
     { id: "geometry", text: `The array has ${spec.geometry.pages} separate pages.`, section: spec.geometry.section },
     ...Object.entries(spec.commands).map(([id, command]) => ({
       id: `command/${id}`,
-      text: toCommand(id, command).label,
+      text: labelOf(command),
       section: command.section,
     })),
     ...fieldRequirements("status", spec.status),

@@ -54,7 +54,8 @@ export function planTarget(part: Part, geometry: Geometry, only?: string[]): Tar
 
 /** A pattern that selects nothing is a mistake, and must not end as a run that passed. */
 export function checkSelection(targets: Target[], only: string[] = []): void {
-  const unused = only.find((glob) => !targets.some(({ cases }) => cases.map(({ id }) => id).some(selector([glob]))));
+  const selected = new Set(targets.flatMap(({ cases }) => cases.map(({ id }) => id)));
+  const unused = only.find((glob) => !selected.has(glob) && ![...selected].some(selector([glob])));
   if (unused === undefined) return;
   const ids = targets.flatMap(({ part, geometry }) => planCases(part, geometry).map(({ id }) => id));
   const choices = new Set(ids.flatMap((id) => [id.split("/")[0], id]));
