@@ -66,7 +66,20 @@ describeFirmware("Runs through the simulator", () => {
 
   test("crossed lines in a quad read are caught, and dual I/O and the quad write still pass", async () => {
     const sound = ["buffer/write/24h", "buffer/write/44h", "read/data/3Bh"];
-    const record = await runSimulated(F, ["--fault", "bus/lines-crossed/array-read-quad"], [...sound, "read/data/6Bh"]);
+    // The F part with an eighth of its array, whose backup would otherwise be nearly all of this test.
+    const small = join(tempFolder(), "small-f.json");
+    const spec = {
+      formatVersion: 1,
+      id: "small-f",
+      extends: [F, "array-4mbit"],
+      identity: { jedecId: "1F 24 02 01 00" },
+    };
+    writeFileSync(small, JSON.stringify(spec));
+    const record = await runSimulated(
+      small,
+      ["--fault", "bus/lines-crossed/array-read-quad"],
+      [...sound, "read/data/6Bh"],
+    );
     expect(statuses(record)).toEqual({ ...all(sound, "passed"), "read/data/6Bh": "failed" });
   });
 

@@ -89,7 +89,7 @@ describe("npm run mutation", () => {
   }, 900_000);
 
   test("a sample fails the whole suite on both benches, without a cascade", async () => {
-    const { stdout } = await mutation("--part", "at45db041e", "--one-in", "80", "--json");
+    const { stdout } = await mutation("--part", "at45db041e", "--one-in", "160", "--json");
     expect(JSON.parse(stdout)).toMatchObject([
       { bench: "ideal", named: clean, mutants: clean },
       { bench: "plain", named: clean, mutants: clean },

@@ -95,7 +95,7 @@ describe("at45 run on the emulator", () => {
 
   test("Ctrl-C ends the run without a verdict, and the record lists what did not run", async () => {
     const out = join(tempFolder(), "out");
-    const running = startAt45("run", "--profile", "full", "--out", out);
+    const running = startAt45("run", "--part", "at45db321d", "at45db321e", "--profile", "full", "--out", out);
     await running.printed(/Running \d+ cases/);
     running.child.kill("SIGINT");
 

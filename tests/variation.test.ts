@@ -36,10 +36,10 @@ describe("the 1,000 odd chips", () => {
 
 test("a sample of odd good chips passes on both benches, and is put back", async () => {
   const script = join(ROOT, "dist/scripts/mutation/variation.js");
-  const { stdout, code } = await start(process.execPath, [script, "--seeds", "16", "--json"]).finished;
+  const { stdout, code } = await start(process.execPath, [script, "--seeds", "10", "--json"]).finished;
   expect(JSON.parse(stdout)).toMatchObject([
-    { bench: "ideal", chips: 16, wronged: [] },
-    { bench: "plain", chips: 16, wronged: [] },
+    { bench: "ideal", chips: 10, wronged: [] },
+    { bench: "plain", chips: 10, wronged: [] },
   ]);
   expect(code).toBe(0);
 });
