@@ -29,7 +29,7 @@ export const PAGE_PROGRAMS: Operation[] = [
 ];
 export const ERASES: Operation[] = ["page-erase", "block-erase", "sector-erase", "chip-erase"];
 
-export const labelOf = ({ name, opcode }: CommandSpec): string => `${name} (${opcode})`;
+export const labelOf = ({ name, opcode }: CommandSpec): string => `${name} (${opcode.replaceAll(" ", "h ")}h)`;
 
 export function toCommand(id: string, spec: CommandSpec): Command {
   const bytes = parseHex(spec.opcode);
