@@ -22,10 +22,13 @@ function refuse(name: string, part: Part, known: Fault[]): never {
   throw new InputError(`Unknown fault "${name}" for ${part.id}.${didYouMean(name, names)} ${hint}`);
 }
 
+const faultsByPart = new WeakMap<Part, Fault[]>();
+
 /** Gives one emulated chip some defects. If a name is wrong, it gets none. */
 export function injectFaults({ die }: Emulator, names: readonly string[]): void {
   if (names.length === 0) return;
-  const known = faultsOf(die.part);
+  const known = faultsByPart.get(die.part) ?? faultsOf(die.part);
+  faultsByPart.set(die.part, known);
   const chosen = [...new Set(names)].map(
     (name) => known.find((fault) => fault.name === name) ?? refuse(name, die.part, known),
   );

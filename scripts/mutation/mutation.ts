@@ -69,7 +69,7 @@ const program = script("mutation", "Runs the suite on bad chips, and reports how
   .option("--only <text...>", "try only the defects whose name holds one of these")
   .addOption(new Option("--bench <name>", "one bench instead of both").choices(Object.keys(BENCHES)))
   .option("--one-in <n>", "try a sample of the defects, drawn by the seed", wholeNumber(1, 1e4), 1)
-  .option("--focused", "run only the cases that name a requirement that the defect breaks")
+  .option("--focused", "run only the cases that name a requirement that the defect breaks, until one fails")
   .addHelpText("after", examples("npm run mutation -- --part at45db041d --only erase/ wp/"));
 
 start(program, async (flags: Flags) => {

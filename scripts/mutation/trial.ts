@@ -18,6 +18,7 @@ export interface Trial {
   seed: number;
   /** Without one, the chip is good: a control. */
   defect?: string;
+  /** Cases that all point at the defect, so the first that fails ends the run. */
   only?: string[];
 }
 
@@ -29,7 +30,11 @@ export interface Outcome {
 }
 
 function runOnChip({ part: id, pageSize, bench, defect: name, ...options }: Trial): Promise<RunRecord> {
-  const run = { ...options, parts: [id] };
+  const caught = new AbortController();
+  const onRecord = (_: RunRecord, latest?: CaseRecord): void => {
+    if (options.only && latest?.status === "failed") caught.abort();
+  };
+  const run = { ...options, parts: [id], signal: caught.signal, onRecord };
   // A blank chip hides stray erases, and a used one tries the backup.
   const image = new Random(run.seed, `contents ${name}`).chance() ? "random" : undefined;
   const faults = name === undefined || isMutant(name) ? [] : [name];
