@@ -68,7 +68,7 @@ test("the steps after a wait that runs out are not sent", async () => {
   const results = await rig.run([ERASE_PAGE, untilReady(13_000, { timeoutUs: 40_000 }), ERASE_PAGE]);
   expect(results.map(({ wait }) => wait?.ready)).toEqual([undefined, false]);
   expect(results[1].wait!.busy.atMostUs).toBe(Infinity);
-  expect(results[1].wait!.busy.atLeastUs).toBeGreaterThan(39_000);
+  expect(results[1].wait!.busy.atLeastUs).toBeGreaterThanOrEqual(40_000);
   expect(mistakes).toEqual([]);
 });
 

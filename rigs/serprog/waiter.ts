@@ -1,7 +1,7 @@
 import type { StepResult, Wait } from "../rig";
 import { SPI_HEADER_BYTES } from "./protocol";
 import { StatusWatch } from "./status-watch";
-import { endOf, type BusFrame, type TimedBus } from "./timed-bus";
+import { endOf, type BusFrame, type Moment, type TimedBus } from "./timed-bus";
 
 /** At 1 MHz a status stream resolves 8 µs, and still leaves a USB link room to spare. */
 const STREAM_BYTE_US = 8;
@@ -65,8 +65,11 @@ export class Waiter {
       return () => {
         const since = latestTransfer ? endOf(latestTransfer) : start;
         const { stillBusyAt, readyBy, status } = watch;
+        // The first poll follows the command, and gives the better bound if the command's reply was held up.
+        const leastTo = (to: Moment): number =>
+          Math.max(...[since, start].map((from) => bus.elapsed(from, to).atLeastUs));
         const busy = {
-          atLeastUs: stillBusyAt ? bus.elapsed(since, stillBusyAt).atLeastUs : 0,
+          atLeastUs: stillBusyAt ? leastTo(stillBusyAt) : 0,
           atMostUs: readyBy ? bus.elapsed(since, readyBy).atMostUs : Infinity,
         };
         const wait = { ready: readyBy !== undefined, busy };
